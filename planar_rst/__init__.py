@@ -1,0 +1,38 @@
+"""The exact solver for multi-root directed Steiner problems on road networks.
+
+Names load on first use, so that importing the package pays for neither numba nor networkx.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from planar_rst.errors import Infeasible as Infeasible
+    from planar_rst.errors import InputError as InputError
+    from planar_rst.errors import InputWarning as InputWarning
+    from planar_rst.errors import TooLarge as TooLarge
+    from planar_rst.solution import Progress as Progress
+    from planar_rst.solution import Solution as Solution
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "Infeasible": "errors",
+    "InputError": "errors",
+    "InputWarning": "errors",
+    "Progress": "solution",
+    "Solution": "solution",
+    "TooLarge": "errors",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'planar_rst' has no attribute {name!r}")
+    value = globals()[name] = getattr(import_module(f"planar_rst.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return sorted([*__all__, "__version__"])

@@ -1,0 +1,1 @@
+"""Flat arrays and the few types that every stage shares."""

@@ -1,0 +1,1 @@
+"""Supermoves, labels, descriptions and their graphs."""

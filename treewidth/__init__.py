@@ -1,0 +1,1 @@
+"""Tree decompositions of networkx graphs, and min-sum assignment over them."""
