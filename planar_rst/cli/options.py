@@ -1,0 +1,161 @@
+"""Flags that several subcommands share. Each decorator hands its command one object in place of many.
+
+    @click.command()
+    @network_options()   # source: Source      G = source.read()
+    @query_options       # query: Query        question = query.pose(G, closed=paying["closed"])
+    @cost_options        # costs: Costs        paying = costs.keywords(G)
+    @search_options      # search: Search      question.solve(G, **paying, **search.keywords())
+    def command(source, query, costs, search): ...
+
+`source.files`, `query.files` and `costs.files` are the inputs that no output may overwrite.
+"""
+
+import dataclasses
+import math
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+import click
+
+from planar_rst.cli.request import Costs, Query, Search, Source
+
+Callback = Callable[..., Any]
+Decorator = Callable[[Callback], Callback]
+
+METHODS = ("auto", "planar", "descriptions", "game", "cautious", "mip", "nederlof")
+INPUT_PATH = click.Path(exists=True, path_type=Path)
+OUTPUT_PATH = click.Path(readable=False, path_type=Path)
+
+
+class Amount(click.ParamType):
+    """A finite number that is not negative. With `percent`, 2% is another way to write 0.02."""
+
+    name = "number"
+
+    def __init__(self, *, percent: bool = False) -> None:
+        self.percent = percent
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        text = str(value).strip()
+        try:
+            number = float(text[:-1]) / 100 if self.percent and text.endswith("%") else float(text)
+        except ValueError:
+            number = math.nan
+        if not 0 <= number < math.inf:
+            self.fail(f"{text!r} is not a number of 0 or more.", param, ctx)
+        if self.percent and number >= 1:
+            self.fail(f"{text} is not below 100%. Write 2% or 0.02 for two percent.", param, ctx)
+        return number
+
+
+def _bundle(name: str, holder: Any, *flags: Decorator) -> Decorator:
+    """Add the flags to a command, and pass their values as the one argument `name`."""
+
+    def decorate(callback: Callback) -> Callback:
+        @wraps(callback)
+        def run(*args: Any, **values: Any) -> Any:
+            own = {field.name: values.pop(field.name) for field in dataclasses.fields(holder)}
+            return callback(*args, **{name: holder(**own)}, **values)
+
+        decorated: Callback = run
+        for flag in reversed(flags):
+            decorated = flag(decorated)
+        return decorated
+
+    return decorate
+
+
+def _repeated(flag: str, metavar: str, help: str) -> Decorator:
+    return click.option(flag, metavar=metavar, multiple=True, help=help)
+
+
+def network_options(*, required: bool = True) -> Decorator:
+    """Add FILE and the flags that say how to read it. An absent FILE leaves `source.file` as None."""
+    return _bundle(
+        "source",
+        Source,
+        click.argument("file", type=INPUT_PATH, required=required),
+        click.option("--format", metavar="NAME", help="FILE's format, where it is not detected."),
+        click.option(
+            "--profile",
+            type=click.Choice(["car", "bicycle", "foot"]),
+            default="car",
+            help="Whose streets and one-way rules to take from OpenStreetMap. Default: car.",
+        ),
+        click.option("--layer", metavar="NAME", help="The layer or sheet of FILE that holds the streets."),
+        _repeated("--columns", "ROLE=NAME,...", "Columns of FILE to use in place of the guessed ones."),
+        click.option(
+            "--directed/--undirected",
+            default=None,
+            help="Read each row or line as one-way, or as two-way. Default: as FILE says.",
+        ),
+        click.option("--crs", metavar="CRS", help="FILE's coordinate system, such as EPSG:4326."),
+    )
+
+
+query_options = _bundle(
+    "query",
+    Query,
+    _repeated("--roots", "A,B", "Vertex ids of the roots. Default: those that FILE names."),
+    _repeated("--terminals", "C,D", "Vertex ids of the terminals. Default: those that FILE names."),
+    click.option(
+        "--sites",
+        type=INPUT_PATH,
+        metavar="FILE",
+        help="A table or point layer of sites, each with a role and an id or coordinates.",
+    ),
+    _repeated("--root-at", "LAT,LON", "A root at the nearest usable junction. Repeat for more."),
+    _repeated("--terminal-at", "LAT,LON", "A terminal at the nearest usable junction. Repeat for more."),
+    click.option(
+        "--problem",
+        type=click.Choice(["pedestal", "trunk", "free"]),
+        help="pedestal (default): roots reach each other and every terminal. "
+        "trunk: they reach the terminals by way of one vertex. free: they reach the terminals.",
+    ),
+    _repeated("--bypass", "R:T,...", "Pairs of a trunk problem that need only a path of their own."),
+    _repeated("--pairs", "S:T,...", "Solve Directed Steiner Network: a path from each S to its T."),
+)
+
+cost_options = _bundle(
+    "costs",
+    Costs,
+    click.option("--weight", metavar="NAME", help="The arc attribute to pay. Default: weight, else length."),
+    click.option(
+        "--count-nodes",
+        is_flag=True,
+        help="Pay nothing for arcs, and 1 (or --node-weight) for each vertex that is not a site.",
+    ),
+    click.option("--node-weight", metavar="NAME", help="A vertex attribute to pay. Sites pay none."),
+    click.option(
+        "--two-way",
+        type=click.Choice(["each", "once"]),
+        help="Pay for each direction of a street, or once for both. Default: each, if FILE is directed.",
+    ),
+    _repeated("--existing", "STREETS", "Streets that cost nothing: a name, ATTR=VALUE, U:V,... or a table."),
+    _repeated("--closed", "STREETS", "Streets that may not be used, given in the same ways."),
+)
+
+search_options = _bundle(
+    "search",
+    Search,
+    click.option(
+        "--method", type=click.Choice(METHODS), default="auto", help="The algorithm. Default: auto."
+    ),
+    click.option("--no-reduce", is_flag=True, help="Skip the bound and the shrinking."),
+    click.option("--time-limit", type=Amount(), metavar="S", help="Stop the search after S seconds."),
+    click.option(
+        "--gap",
+        type=Amount(percent=True),
+        metavar="SHARE",
+        help="Stop once the cost is proved within this share of the optimum, such as 2% or 0.02.",
+    ),
+    click.option(
+        "--budget", type=Amount(), metavar="COST", help="Only decide whether a network fits this cost."
+    ),
+    click.option("--threads", type=click.IntRange(min=1), metavar="N", help="Default: one for each core."),
+    click.option("--skip-unreachable", is_flag=True, help="Leave out the sites that cannot be served."),
+)
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object on stdout.")

@@ -1,0 +1,1 @@
+"""Solutions and graphs as files."""
