@@ -1,9 +1,11 @@
 """What a running solve shares with the thread that watches it: the stop flag, counters and limits."""
 
+import math
 import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -19,11 +21,16 @@ class Stopped(Exception):
 class Control:
     """Kernels poll `stop` with `is_raised` and return early; their callers then call `check`."""
 
-    def __init__(self, threads: int = 1) -> None:
+    def __init__(self, threads: int = 1, time_limit: float | None = None) -> None:
+        self.started = time.perf_counter()
+        self.deadline = self.started + (math.inf if time_limit is None else time_limit)
         self.stop: Flag = np.zeros(1, np.uint8)
         self.threads = threads
         self.current_stage = "compile"
         self.stats: dict[str, Any] = {}
+
+    def seconds_left(self) -> float:
+        return max(0.0, self.deadline - time.perf_counter())
 
     def check(self) -> None:
         if self.stop[0]:
@@ -55,6 +62,7 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+@cache
 def usable_memory() -> int:
     """Return the bytes that one method may plan to use: half of the machine's, or of its container's."""
     import psutil

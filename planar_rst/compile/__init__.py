@@ -1,0 +1,1 @@
+"""From a networkx graph and a query to flat arrays, and back."""

@@ -1,0 +1,1 @@
+"""Reductions that keep every network under a ceiling, and the way back from their kernels."""
