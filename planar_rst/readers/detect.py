@@ -1,0 +1,66 @@
+"""Tell a file's format from its content. Extensions are ambiguous: three formats use .gr."""
+
+import re
+from pathlib import Path
+
+from planar_rst.readers.source import archive_members, fault, head, plain_name, quoted
+from planar_rst.readers.text import lenient_text
+
+_BINARY_STARTS = {b"SQLite format 3\0": "gpkg", b"\0\0\x27\x0a": "shp"}
+_FOREIGN_STARTS = {
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook. Save it as xlsx or CSV.",
+    b"\x80\x04\x95": "a Python pickle, which is never loaded. Save the graph as GraphML.",
+    b"\x80\x05\x95": "a Python pickle, which is never loaded. Save the graph as GraphML.",
+    b"\x28\xb5\x2f\xfd": "compressed with zstd. Decompress it first.",
+    b"version https://git-lfs": "a Git LFS pointer, not the data. Fetch it with git lfs pull.",
+}
+_FIRST_LINES = {
+    "stp": re.compile(r"33d32945|section\s+(comments?|graph|terminals)\s*$", re.I),
+    "dimacs": re.compile(r"p\s+[a-z]+\s+\d+\s+\d+\s*$", re.I),
+    "tntp": re.compile(r"<(number of|first thru|end of metadata|original header)", re.I),
+}
+_COMMENT = re.compile(r"c(\s|$)|[#~]", re.I)
+_BY_SUFFIX = {".stp": "stp", ".gr": "dimacs", ".tntp": "tntp", ".graphml": "graphml", ".osm": "osm"}
+
+
+def detect_format(path: Path) -> str:
+    """Return the name of the format. Text that shows no other is taken for a table."""
+    if path.is_dir():
+        return "gmns"
+    members = [name.lower() for name in archive_members(path)]
+    if "xl/workbook.xml" in members:
+        return "xlsx"
+    if any(name.endswith(".shp") for name in members):
+        return "shp"
+    if "content.xml" in members:
+        raise fault(path, "this is an OpenDocument file. Save it as xlsx or CSV.")
+    start = head(path)
+    if start[4:15] == b"\x0a\x09OSMHeader":
+        return "pbf"
+    for signature, name in _BINARY_STARTS.items():
+        if start.startswith(signature):
+            return name
+    for signature, what in _FOREIGN_STARTS.items():
+        if start.startswith(signature):
+            raise fault(path, f"this is {what}")
+    return _text_format(path, lenient_text(start).lstrip("\ufeff \t\r\n"))
+
+
+def _text_format(path: Path, text: str) -> str:
+    if not text:
+        raise fault(path, "the file is empty.")
+    lines = (line.strip() for line in text.splitlines())
+    first = next((line for line in lines if line and not _COMMENT.match(line)), "")
+    for name, pattern in _FIRST_LINES.items():
+        if pattern.match(first):
+            return name
+    if re.match(r"<[?!]|<[\w:]+(\s|>\s*<)", text):
+        if root := re.search(r"<(?:\w{1,30}:)?(graphml|osm)[\s>/]|<!DOCTYPE (graphml|osm)", text):
+            return root[1] or root[2]
+        if plain_name(path).suffix.lower() not in _BY_SUFFIX:
+            raise fault(
+                path, f"this XML or HTML is neither GraphML nor OpenStreetMap: it begins {quoted(text)}."
+            )
+    if re.match(r'\{\s*("|$)', text):
+        return "geojson"
+    return _BY_SUFFIX.get(plain_name(path).suffix.lower(), "csv")

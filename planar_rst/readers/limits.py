@@ -1,0 +1,17 @@
+"""The largest input that is read. Each limit lies well above the map of a whole city."""
+
+MAX_BYTES = 2 * 2**30
+"""Of one file, after decompression."""
+
+MAX_EXPANSION = 250
+"""Maps compress by a factor of 5 to 30, so data that expands by more than this is no map."""
+
+FREE_BYTES = 16 * 2**20
+"""Up to this size any expansion is harmless."""
+
+MAX_TOKEN_BYTES = 16 * 2**20
+"""Of one XML tag, one line of text or one cell."""
+
+MAX_VERTICES = 10_000_000
+MAX_EDGES = 30_000_000
+MAX_COLUMNS = 2_000
