@@ -7,12 +7,19 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from planar_rst.api import Network as Network
+    from planar_rst.api import directed_steiner_tree as directed_steiner_tree
+    from planar_rst.api import solve as solve
+    from planar_rst.api import steiner_network as steiner_network
+    from planar_rst.api import strongly_connected_steiner_subgraph as strongly_connected_steiner_subgraph
     from planar_rst.errors import Infeasible as Infeasible
     from planar_rst.errors import InputError as InputError
     from planar_rst.errors import InputWarning as InputWarning
     from planar_rst.errors import TooLarge as TooLarge
+    from planar_rst.readers import read_network as read_network
     from planar_rst.solution import Progress as Progress
     from planar_rst.solution import Solution as Solution
+    from planar_rst.verification import verify as verify
 
 __version__ = "0.1.0"
 
@@ -23,6 +30,13 @@ _HOMES = {
     "Progress": "solution",
     "Solution": "solution",
     "TooLarge": "errors",
+    "Network": "api",
+    "directed_steiner_tree": "api",
+    "solve": "api",
+    "steiner_network": "api",
+    "strongly_connected_steiner_subgraph": "api",
+    "verify": "verification",
+    "read_network": "readers",
 }
 __all__ = list(_HOMES)
 
