@@ -1,0 +1,66 @@
+"""The shapes for q roots: read from the shipped catalogue up to q = 5, and enumerated beyond.
+
+`python -m supermoves.catalogue` writes the catalogue afresh.
+"""
+
+from functools import cache
+from pathlib import Path
+
+from supermoves.shape import Shape
+
+CATALOGUE = Path(__file__).with_name("catalogue.txt")
+HEADER = "supermoves catalogue 1: vertices, arcs, removable arcs, planar, treewidth, play; in hex digits"
+CATALOGUED_ROOTS = 5
+_DIGIT_VALUES = bytes.maketrans(b"0123456789abcdef", bytes(range(16)))
+
+
+@cache
+def shapes(root_count: int) -> tuple[Shape, ...]:
+    """Return every shape that an optimal network on this many roots can need, smallest first.
+
+    These are the shapes with fewer removable arcs than roots: 1, 5, 41 and 690 for 2 to 5 roots. More
+    roots are enumerated on the spot, which takes long: ask `shape_count_at_least` first.
+
+    >>> [len(shapes(q)) for q in (1, 2, 3, 4)]
+    [0, 1, 5, 41]
+    """
+    if root_count < 1:
+        raise ValueError(f"There must be at least one root, not {root_count}.")
+    every = [shape for pair_count in range(1, root_count) for shape in _with_pairs(pair_count)]
+    return tuple(sorted(every, key=lambda shape: (shape.vertex_count, shape.treewidth)))
+
+
+@cache
+def _with_pairs(pair_count: int) -> list[Shape]:
+    if pair_count >= CATALOGUED_ROOTS:
+        from supermoves.enumeration import shapes_with_pairs
+
+        return shapes_with_pairs(pair_count)
+    header, *sections = CATALOGUE.read_text(encoding="ascii").split("\n\n")
+    if header != HEADER:
+        raise RuntimeError(f"{CATALOGUE} is damaged or of another version. Install the package again.")
+    return [_decode(line) for line in sections[pair_count - 1].encode().splitlines()]
+
+
+def _decode(line: bytes) -> Shape:
+    size, ends, removable, planar, width, *play = line.translate(_DIGIT_VALUES).split(b" ")
+    arcs = tuple(zip(ends[::2], ends[1::2], strict=True))
+    return Shape(size[0], arcs, frozenset(removable), bool(planar[0]), width[0], tuple(map(tuple, play)))
+
+
+def _encode(shape: Shape) -> str:
+    ends = [end for arc in shape.arcs for end in arc]
+    fields = [[shape.vertex_count], ends, sorted(shape.removable), [shape.is_planar], [shape.treewidth]]
+    return " ".join("".join(f"{value:x}" for value in values) for values in (*fields, *shape.play))
+
+
+def catalogue_text(root_count: int = CATALOGUED_ROOTS) -> str:
+    """Enumerate the shapes, and return them as the catalogue stores them: a section for each root more."""
+    from supermoves.enumeration import shapes_with_pairs
+
+    sections = ["\n".join(map(_encode, shapes_with_pairs(pairs))) for pairs in range(1, root_count)]
+    return "\n\n".join([HEADER, *sections]) + "\n"
+
+
+if __name__ == "__main__":
+    CATALOGUE.write_text(catalogue_text(), encoding="ascii")
