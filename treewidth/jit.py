@@ -39,7 +39,16 @@ def leaf(function: Function) -> Function:
 
     Without reference counting or a Python wrapper it compiles quickly and inlines to bare loops.
     """
-    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
+    return _without_runtime(function, inline=True)
+
+
+def subroutine(function: Function) -> Function:
+    """Like `leaf`, for a helper with many callers that is too long to be copied into each."""
+    return _without_runtime(function, inline=False)
+
+
+def _without_runtime(function: Function, inline: bool) -> Function:
+    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": inline}
     return cast(Function, numba.njit(error_model="numpy", **options)(function))  # type: ignore[call-overload]
 
 
