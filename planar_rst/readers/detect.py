@@ -3,17 +3,10 @@
 import re
 from pathlib import Path
 
-from planar_rst.readers.source import archive_members, fault, head, plain_name, quoted
+from planar_rst.readers.source import archive_members, fault, head, plain_name, quoted, refuse_foreign
 from planar_rst.readers.text import lenient_text
 
-_BINARY_STARTS = {b"SQLite format 3\0": "gpkg", b"\0\0\x27\x0a": "shp"}
-_FOREIGN_STARTS = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook. Save it as xlsx or CSV.",
-    b"\x80\x04\x95": "a Python pickle, which is never loaded. Save the graph as GraphML.",
-    b"\x80\x05\x95": "a Python pickle, which is never loaded. Save the graph as GraphML.",
-    b"\x28\xb5\x2f\xfd": "compressed with zstd. Decompress it first.",
-    b"version https://git-lfs": "a Git LFS pointer, not the data. Fetch it with git lfs pull.",
-}
+BINARY_STARTS = {b"SQLite format 3\0": "gpkg", b"\0\0\x27\x0a": "shp"}
 _FIRST_LINES = {
     "stp": re.compile(r"33d32945|section\s+(comments?|graph|terminals)\s*$", re.I),
     "dimacs": re.compile(r"p\s+[a-z]+\s+\d+\s+\d+\s*$", re.I),
@@ -37,12 +30,10 @@ def detect_format(path: Path) -> str:
     start = head(path)
     if start[4:15] == b"\x0a\x09OSMHeader":
         return "pbf"
-    for signature, name in _BINARY_STARTS.items():
+    for signature, name in BINARY_STARTS.items():
         if start.startswith(signature):
             return name
-    for signature, what in _FOREIGN_STARTS.items():
-        if start.startswith(signature):
-            raise fault(path, f"this is {what}")
+    refuse_foreign(path, start)
     return _text_format(path, lenient_text(start).lstrip("\ufeff \t\r\n"))
 
 

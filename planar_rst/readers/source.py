@@ -13,6 +13,13 @@ from planar_rst.readers import limits
 CHUNK_BYTES = 2**20
 ZIP_MAGIC = b"PK\x03\x04"
 _COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz", ".zip")
+_FOREIGN_STARTS = {
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook. Save it as xlsx or CSV.",
+    b"\x80\x04\x95": "a Python pickle, which is never loaded. Save the graph as GraphML.",
+    b"\x80\x05\x95": "a Python pickle, which is never loaded. Save the graph as GraphML.",
+    b"\x28\xb5\x2f\xfd": "compressed with zstd. Decompress it first.",
+    b"version https://git-lfs": "a Git LFS pointer, not the data. Fetch it with git lfs pull.",
+}
 
 
 def fault(path: Path, message: str, line: int | None = None, unit: str = "line") -> InputError:
@@ -99,6 +106,13 @@ def head(path: Path, size: int = 2**16) -> bytes:
     """Return the start of the decompressed content."""
     with closing(chunks(path, size)) as pieces:
         return next(pieces, b"")
+
+
+def refuse_foreign(path: Path, start: bytes) -> None:
+    """Name the files that people try and that no reader takes."""
+    for signature, what in _FOREIGN_STARTS.items():
+        if start.startswith(signature):
+            raise fault(path, f"this is {what}")
 
 
 def read_bytes(path: Path) -> bytes:

@@ -33,6 +33,7 @@ class _Parser:
         self.section: str | None = None
         self.section_lines: dict[str, int] = {}
         self.edge_lines = 0
+        self.reverse_costs = 0
         self.roots: dict[str, int] = {}
         self.terminals: dict[str, int] = {}
         self.positions: dict[str, dict[str, float]] = {}
@@ -74,10 +75,12 @@ class _Parser:
             reverse = cost(words.pop()) if keyword == "a" and len(words) == 5 else None
             expect(words, "E u v cost" if keyword == "e" else "A u v cost")
             tail, head = builder.vertex(words[1]), builder.vertex(words[2])
-            builder.add(tail, head, {"weight": cost(words[3])}, two_way=keyword == "e")
-            if reverse is not None and reverse not in _NO_REVERSE_ARC:
+            weight = cost(words[3])
+            builder.add(tail, head, {"weight": weight}, two_way=keyword == "e" or reverse == weight)
+            if reverse not in (None, weight, *_NO_REVERSE_ARC):
                 builder.add(head, tail, {"weight": reverse}, two_way=False)
             self.edge_lines += 1
+            self.reverse_costs += reverse is not None
         elif keyword in ("nodes", "edges", "arcs"):
             expect(words, f"{keyword.title()} count")
             builder.claim("vertices" if keyword == "nodes" else keyword, words[1], self.line)
@@ -147,7 +150,9 @@ class _Parser:
             claims["edges and arcs"] = (claims["edges"][0] + claims["arcs"][0], claims["edges"][1])
         for things in ("edges and arcs", "edges", "arcs"):
             if things in claims:
-                self.builder.check_count(things, self.edge_lines)
+                # A line with a reverse cost counts once in some files and twice in others.
+                if claims[things][0] != self.edge_lines + self.reverse_costs:
+                    self.builder.check_count(things, self.edge_lines)
                 break
         # Some files count the root as a terminal and some do not.
         if claims.get("terminals", (0, 0))[0] != len(self.terminals | self.roots):
