@@ -1,0 +1,153 @@
+"""The steps that the strategies share: bound a problem, shrink it under a ceiling, and try to finish it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from planar_rst.model.arrays import CostArray, IndexArray
+from planar_rst.model.control import Control
+from planar_rst.model.digraph import Digraph
+from planar_rst.model.incumbent import Incumbent
+from planar_rst.tree.ascent import ascend
+from planar_rst.tree.dual import Dual
+from planar_rst.tree.heuristic import grow_tree, tree_within
+from planar_rst.tree.problem import NO_ARCS, Problem, normal_form
+from planar_rst.tree.reduce import reduce_problem
+from planar_rst.tree.subsets import fits_search, search_subsets
+
+_WORTH_REPEATING = 0.8
+# Work, in the subset search's unit, so that strategies share the time without reading a clock.
+_WORK_PER_CALL = 10_000
+_WORK_PER_ARC = 12
+_NEVER = np.zeros(1, np.uint8)
+
+
+class Effort(NamedTuple):
+    ascents: int
+    """How many dual ascents to run in each round, from different roots and in different orders."""
+    thorough: bool
+    """Whether to use the reduction tests and the separators, which take long to compile."""
+
+
+class Bounded(NamedTuple):
+    """A problem that is still open, with its best dual solution and its cheapest known tree."""
+
+    dual: Dual
+    tree: IndexArray
+    bound: float
+    """At least the dual's, since an earlier round's bound still holds."""
+
+
+class Workshop:
+    """Every step takes a `cap`, and may lose the trees that cost more than it or cannot beat the incumbent."""
+
+    def __init__(
+        self, graph: Digraph, root: int, terminals: IndexArray, incumbent: Incumbent, control: Control
+    ) -> None:
+        self.whole, self._origin = normal_form(graph, root, terminals)
+        self.incumbent, self.control = incumbent, control
+        self.random = np.random.default_rng(0)
+        self.work = 0
+
+    def ceiling(self, cap: float = math.inf) -> float:
+        return min(cap, self.incumbent.ceiling)
+
+    def prove(self, bound: float) -> None:
+        """Report a bound on the trees that could beat the incumbent."""
+        self.incumbent.raise_bound(min(bound, self.incumbent.cost))
+
+    def offer(self, problem: Problem, tree: IndexArray) -> float:
+        """Pass on a tree of any derived problem, and return its cost there."""
+        cost = problem.offset + float(problem.graph.weight[tree].sum())
+        if cost < self.incumbent.cost:
+            arcs = tree_within(self.whole, problem.lift(tree), _NEVER)
+            assert arcs is not None, "a lifted tree reaches every terminal"
+            self.incumbent.offer(self._origin[arcs])
+        return cost
+
+    def grow(self, problem: Problem, cost: CostArray) -> IndexArray:
+        """Run the heuristic under costs whose finite arcs are known to hold a tree."""
+        tree = grow_tree(problem, cost, self.control.stop)
+        self.control.check()
+        assert tree is not None
+        return tree
+
+    def tighten(
+        self, problem: Problem, effort: Effort, cap: float = math.inf, *, is_whole: bool = False
+    ) -> Bounded | None:
+        """Bound and shrink in turn while that pays. Return None if nothing is left to find.
+
+        With `is_whole` the problem still holds an optimum, so its bounds are reported as they come.
+        """
+        bound = 0.0
+        while True:
+            if effort.thorough:
+                self._charge(problem)
+                reduced = reduce_problem(problem, self.control)
+                if reduced is None:
+                    return None
+                problem = reduced
+            if len(problem.terminals) == 0:
+                self.offer(problem, NO_ARCS)
+                return None
+            found = self._ascend_often(problem, effort.ascents, cap, is_whole)
+            if found is None:
+                return None
+            best, arc_bounds = found
+            bound = max(bound, best.bound)
+            keep = arc_bounds <= self.ceiling(cap)
+            if np.count_nonzero(keep) >= _WORTH_REPEATING * len(keep):
+                return best._replace(bound=bound)
+            problem = best.dual.problem.restricted(keep)
+
+    def finish(self, dual: Dual, effort: Effort, budget: int, cap: float = math.inf) -> bool:
+        """Try the subset search, and tell whether it left nothing to find."""
+        if len(dual.depth) == 0:
+            return False
+        outcome = search_subsets(dual, self.ceiling(cap), budget, self.control, separators=effort.thorough)
+        self.work += outcome.work + _WORK_PER_CALL
+        if outcome.tree is not None:
+            self.offer(dual.problem, outcome.tree)
+        return outcome.finished
+
+    def _ascend_often(
+        self, problem: Problem, ascents: int, cap: float, is_whole: bool
+    ) -> tuple[Bounded, CostArray] | None:
+        """Return the best of several ascents, and the best bound that any gave for each arc."""
+        duals, trees = [], []
+        arc_bounds = np.zeros(problem.graph.arc_count)
+        for attempt in range(ascents):
+            dual, saturated_at = self._ascend(problem, vary=attempt > 0)
+            if is_whole:
+                self.prove(dual.bound)
+            self.control.check()
+            if dual.bound > self.ceiling(cap):
+                return None
+            # Taking arcs in the order of their saturation is exact when every vertex is a terminal.
+            for cost in (np.where(dual.reduced == 0, problem.graph.weight, np.inf), saturated_at):
+                tree = self.grow(dual.problem, cost)
+                trees.append((self.offer(problem, tree), tree))
+            if dual.bound > self.ceiling(cap):
+                return None
+            bounds = dual.arc_bounds
+            np.maximum(
+                arc_bounds,
+                np.minimum(bounds, bounds[problem.twin]) if problem.symmetric else bounds,
+                out=arc_bounds,
+            )
+            duals = [max([*duals, dual], key=lambda dual: dual.bound)]
+        return Bounded(duals[0], min(trees, key=lambda priced: priced[0])[1], duals[0].bound), arc_bounds
+
+    def _ascend(self, problem: Problem, *, vary: bool) -> tuple[Dual, CostArray]:
+        pace = None
+        if vary and problem.symmetric:
+            problem = problem.rooted_at(self.random.choice(problem.sites))
+        elif vary:
+            pace = self.random.uniform(1, 2, len(problem.terminals))
+        self._charge(problem)
+        self.control.count("ascent", runs=1, arcs=problem.graph.arc_count)
+        return ascend(problem, self.control.stop, pace=pace, with_depth=fits_search(problem))
+
+    def _charge(self, problem: Problem) -> None:
+        self.work += _WORK_PER_CALL + _WORK_PER_ARC * problem.graph.arc_count
