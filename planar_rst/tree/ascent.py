@@ -90,7 +90,7 @@ def _ascend(
 def _widen(
     star: Star, terminal: int, limit: float, state: _Ascent, frontier: Frontier
 ) -> tuple[float, int, int, int]:
-    """Search backwards until the set has `limit` arcs or meets an active vertex, which retires the terminal."""
+    """Search backwards until the set has `limit` arcs or meets an active vertex, which retires it."""
     keys, items = frontier
     distance, members = state.distance, state.members
     distance[terminal] = radius = 0.0

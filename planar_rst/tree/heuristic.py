@@ -10,7 +10,7 @@ from treewidth.jit import is_raised, kernel, leaf
 
 
 def grow_tree(problem: Problem, cost: CostArray, stop: Flag) -> IndexArray | None:
-    """Return the arcs of a tree that is cheap under `cost`, or None if stopped or its finite arcs hold none."""
+    """Return a tree that is cheap under `cost`, or None if stopped or the finite arcs hold none."""
     graph = problem.graph
     entry = np.empty(graph.vertex_count, np.int32)
     in_tree = np.zeros(graph.vertex_count, np.bool_)

@@ -35,7 +35,7 @@ class Labels(NamedTuple):
     excess: CostArray
     """The cost, less the prices of the dual's sets that the rest of the tree need not enter."""
     waste: CostArray
-    """The cost, less the prices of all the sets that the label enters. A join adds it to the other's excess."""
+    """The cost, less the prices of all sets that it enters. A join adds it to the other's excess."""
     step: IndexArray
 
 

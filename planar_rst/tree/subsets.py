@@ -1,4 +1,4 @@
-"""Dreyfus and Wagner's recurrence on only those labels that can be part of an optimal tree under a ceiling."""
+"""Dreyfus and Wagner's recurrence on only the labels that can be part of an optimal tree under a ceiling."""
 
 from typing import NamedTuple
 

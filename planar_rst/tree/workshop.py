@@ -40,7 +40,7 @@ class Bounded(NamedTuple):
 
 
 class Workshop:
-    """Every step takes a `cap`, and may lose the trees that cost more than it or cannot beat the incumbent."""
+    """Every step takes a `cap`, and may lose trees that cost more than it or cannot beat the incumbent."""
 
     def __init__(
         self, graph: Digraph, root: int, terminals: IndexArray, incumbent: Incumbent, control: Control
