@@ -30,7 +30,7 @@ def generate(
 
     town: irregular blocks of one-way and two-way streets.
     grid: a square grid, each direction of each edge with a weight of its own from 1 to 100.
-    delaunay: the triangulation of random points, each direction up to half as long again as the straight line.
+    delaunay: the triangulation of random points, each direction 1 to 1.5 times the straight line.
     minimal: a graph with no arc to spare, so that the optimum, `G.graph["optimum"]`, is its whole weight.
     hardness: the reduction from Partitioned Subgraph Isomorphism, for a random host of `size` vertices
         and a pattern of `terminals` / 2 edges, by default K4. The pattern occurs exactly when

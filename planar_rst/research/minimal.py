@@ -16,7 +16,9 @@ MOST_ROOTS = 40
 def minimal_instance(size: int, roots: int, terminals: int, random: np.random.Generator) -> nx.MultiDiGraph:
     """Grow a cubic core by one ear for each root, hang the terminals on it, and stretch arcs into paths."""
     if roots > MOST_ROOTS:
-        raise TooLarge(f"Graphs with no arc to spare are generated for up to {MOST_ROOTS} roots, not {roots}.")
+        raise TooLarge(
+            f"Graphs with no arc to spare are generated for up to {MOST_ROOTS} roots, not {roots}."
+        )
     if roots + terminals == 1:
         raise InputError("A graph with no arc to spare needs a second root or a terminal.")
     least = 3 * roots - 2 + 2 * terminals

@@ -19,7 +19,7 @@ STREET_RUN = 7
 
 
 class Plan(NamedTuple):
-    """Junctions on a lattice of uneven spacing. Junction 0 is the centre, and the rest lie ever farther out."""
+    """Junctions on a lattice of uneven spacing. They are numbered outward from 0, the centre."""
 
     at: Integers
     """[column, row]: the junction there, or -1. The border is empty."""
