@@ -1,0 +1,1 @@
+"""Many scenarios on one network, on local cores or on a Dask cluster."""

@@ -1,0 +1,123 @@
+"""The results file: a header that identifies the inputs, then a JSON line for each finished scenario."""
+
+import hashlib
+import json
+import sys
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from planar_rst.api import Network
+from planar_rst.batch.rows import COLUMNS, Row
+from planar_rst.batch.scenarios import Scenario
+from planar_rst.errors import InputError
+from planar_rst.model.instance import Method
+from planar_rst.writers.values import plain
+
+FORMAT, FORMAT_VERSION = "planar-rst-batch", 1
+
+
+def fingerprints(network: Network, scenarios: list[Scenario], options: Mapping[str, Any]) -> dict[str, str]:
+    """Digest everything that an answer depends on. The number of workers and threads is not among it."""
+    streets = network._streets
+    digest = hashlib.sha256(repr((streets.ids, streets.keys, streets.objective, streets.directed)).encode())
+    arrays = (streets.tail, streets.head, streets.weight, streets.toll, streets.twin, streets.is_zone)
+    for array in (*arrays, streets.closed_arcs):
+        digest.update(np.asarray(array, "<f8").tobytes())
+    return {
+        "network": digest.hexdigest(),
+        "scenarios": _digest((scenario.name, _settings(scenario.query)) for scenario in scenarios),
+        "options": _digest([_settings(options)]),
+    }
+
+
+def _settings(options: Mapping[str, Any]) -> Any:
+    def same_in_every_run(value: Any) -> Any:
+        return value.name if isinstance(value, Method) else float(value) if type(value) is int else value
+
+    return {name: same_in_every_run(value) for name, value in options.items() if name != "threads"}
+
+
+def _digest(items: Iterable[Any]) -> str:
+    return hashlib.sha256(json.dumps(plain(list(items)), sort_keys=True).encode()).hexdigest()
+
+
+class Journal:
+    """Opens a results file for appending. `rows` holds those of earlier runs, by position."""
+
+    def __init__(self, path: Path, inputs: dict[str, str], count: int) -> None:
+        self._path = path
+        self._file = path.open("a+b", buffering=0)
+        self.rows: dict[int, Row] = {}
+        try:
+            self._lock()
+            self._resume({"format": FORMAT, "format_version": FORMAT_VERSION, "inputs": inputs}, count)
+        except BaseException:
+            self.close()
+            raise
+
+    def append(self, content: Mapping[str, Any]) -> None:
+        line = _line(content)
+        while line:
+            line = line[self._file.write(line) :]
+
+    def close(self) -> None:
+        self._file.close()
+
+    def _lock(self) -> None:
+        if sys.platform != "win32":
+            import fcntl
+
+            try:
+                fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise InputError(f"Another batch is writing {self._path}.") from None
+            except OSError:
+                return  # Some network file systems have no locks.
+
+    def _resume(self, header: dict[str, Any], count: int) -> None:
+        self._file.seek(0)
+        content = self._file.read()
+        *lines, unfinished = content.split(b"\n")
+        if not lines and _line(header).startswith(unfinished):
+            self._file.truncate(0)
+            self.append(header)
+            return
+        self._check_header(_parse(lines[0]) if lines else {}, header)
+        for number, line in enumerate(lines[1:], start=2):
+            row = _parse(line)
+            if not row.keys() >= set(COLUMNS) or type(row["position"]) is not int or row["position"] >= count:
+                raise InputError(f"{self._path}, line {number}: this is no result. Delete the line to go on.")
+            self.rows[row["position"]] = row
+        # A run that was killed while writing leaves half a line.
+        self._file.truncate(len(content) - len(unfinished))
+
+    def _check_header(self, found: dict[str, Any], header: dict[str, Any]) -> None:
+        way_out = "Choose another file, or delete this one to start afresh."
+        if found.get("format") != FORMAT or not isinstance(found.get("inputs"), dict):
+            raise InputError(f"{self._path} exists and holds no batch results. {way_out}")
+        if found.get("format_version") != FORMAT_VERSION:
+            raise InputError(
+                f"{self._path} has format version {found.get('format_version')!r}, "
+                f"and this release resumes version {FORMAT_VERSION}. {way_out}"
+            )
+        if changed := [
+            name for name, digest in header["inputs"].items() if found["inputs"].get(name) != digest
+        ]:
+            raise InputError(
+                f"Cannot resume {self._path}: the {' and the '.join(changed)} changed. {way_out}"
+            )
+
+
+def _line(content: Mapping[str, Any]) -> bytes:
+    return json.dumps(content, separators=(",", ":")).encode() + b"\n"
+
+
+def _parse(line: bytes) -> dict[str, Any]:
+    try:
+        value = json.loads(line)
+    except (ValueError, RecursionError):
+        return {}
+    return value if isinstance(value, dict) else {}

@@ -1,0 +1,95 @@
+"""Scenarios, from a table or from mappings, as named arguments of `Network.solve`."""
+
+import json
+import os
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+from planar_rst.errors import InputError
+from planar_rst.readers.table import Row, Table, read_table
+
+_COLUMNS = {
+    "name": ("scenario", "name", "id"),
+    "roots": ("roots", "root", "depots", "depot"),
+    "terminals": ("terminals", "terminal", "sites", "site"),
+    "problem": ("problem",),
+    "method": ("method",),
+    "bypass": ("bypass",),
+    "budget": ("budget",),
+    "time_limit": ("time_limit",),
+    "gap": ("gap",),
+}
+_FIXED = ("closed", "existing", "weight", "node_weight", "two_way")
+"""These are compiled into the network. Ignoring such a column would answer another question."""
+_SEPARATORS = re.compile(r"[,;|\n]")
+
+
+class Scenario(NamedTuple):
+    position: int
+    """From 0."""
+    name: str
+    query: dict[str, Any]
+
+
+def read_scenarios(source: str | os.PathLike[str] | Iterable[Mapping[str, Any]]) -> list[Scenario]:
+    entries = _table_entries(source) if isinstance(source, str | os.PathLike) else source
+    scenarios: dict[str, Scenario] = {}
+    for position, entry in enumerate(entries):
+        if not isinstance(entry, Mapping) or "roots" not in entry:
+            raise InputError(f"Scenario {position + 1} must be a mapping with 'roots', not {entry!r}.")
+        if unknown := [key for key in entry if key not in _COLUMNS]:
+            raise InputError(
+                f"Scenario {position + 1} has {unknown[0]!r}. It may have {', '.join(_COLUMNS)}."
+            )
+        query = {key: _settled(value) for key, value in entry.items() if value is not None}
+        name = str(query.pop("name", position + 1))
+        if name in scenarios:
+            first = scenarios[name].position + 1
+            raise InputError(f"Scenarios {first} and {position + 1} are both named {name!r}. Rename one.")
+        scenarios[name] = Scenario(position, name, {"roots": [], **query})
+    if not scenarios:
+        raise InputError("There is no scenario to solve.")
+    return list(scenarios.values())
+
+
+def _settled(value: Any) -> Any:
+    """Give a collection an order that is the same in every run, so that a run can be resumed."""
+    if isinstance(value, set | frozenset):
+        return sorted(value, key=repr)
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str | tuple) else value
+
+
+def _table_entries(path: str | os.PathLike[str]) -> Iterator[dict[str, Any]]:
+    table = read_table(path, known=[synonym for synonyms in _COLUMNS.values() for synonym in synonyms])
+    table.need("the roots", *_COLUMNS["roots"])
+    columns = {key: column for key, synonyms in _COLUMNS.items() if (column := table.find(*synonyms))}
+    if fixed := table.find(*_FIXED):
+        raise table.fault(
+            f"the column {fixed!r} cannot differ between scenarios. Set it for the whole batch."
+        )
+    if ignored := [column for column in table.columns if column not in columns.values()]:
+        table.warn(f"these columns are ignored: {', '.join(map(repr, ignored))}.")
+    for row in table.rows:
+        yield {
+            key: _cell(table, row, key, column) if row[column] else None for key, column in columns.items()
+        }
+
+
+def _cell(table: Table, row: Row, key: str, column: str) -> Any:
+    text = row[column]
+    if key == "name":
+        return text
+    if key in ("problem", "method"):
+        return text.lower()
+    if key in ("budget", "time_limit", "gap"):
+        return table.number(row, column)
+    if text.startswith("["):
+        try:
+            return json.loads(text)
+        except (ValueError, RecursionError):
+            raise table.fault(
+                f"the cell in the column {column!r} begins with [ but is no JSON list.", row
+            ) from None
+    words = [word.strip() for word in _SEPARATORS.split(text)] if _SEPARATORS.search(text) else text.split()
+    return [word.split(":") if key == "bypass" else word for word in words if word]

@@ -1,0 +1,83 @@
+"""`planar-rst batch`."""
+
+import sys
+from collections import Counter
+from pathlib import Path
+
+import click
+
+from planar_rst.cli.messages import ERASE_LINE, note, printable, tell
+from planar_rst.cli.options import INPUT_PATH, OUTPUT_PATH, cost_options, network_options, search_options
+from planar_rst.cli.request import Costs, Search, Source
+
+_FAILURES_SHOWN = 5
+
+
+@click.command()
+@network_options()
+@click.argument("scenarios", type=INPUT_PATH)
+@click.option(
+    "--out",
+    type=OUTPUT_PATH,
+    required=True,
+    metavar="FILE",
+    help="The results, as .jsonl or .csv. A run that was cut short resumes from them.",
+)
+@click.option(
+    "--workers", type=click.IntRange(min=1), metavar="N", help="Local processes. Default: one for each core."
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster of this scheduler.")
+@click.option(
+    "--problem",
+    type=click.Choice(["pedestal", "trunk", "free"]),
+    default="pedestal",
+    help="For scenarios that name none. Default: pedestal.",
+)
+@cost_options
+@search_options
+def command(
+    source: Source,
+    scenarios: Path,
+    out: Path,
+    workers: int | None,
+    scheduler: str | None,
+    problem: str,
+    costs: Costs,
+    search: Search,
+) -> None:
+    """Solve each row of the table SCENARIOS on the network in FILE.
+
+    The table has the column roots, and may have name, terminals, problem, bypass, method, time_limit,
+    budget and gap. The flags apply to each scenario, and here --threads defaults to 1.
+    """
+    from planar_rst.api import Network
+    from planar_rst.batch.run import output_files, solve_batch
+    from planar_rst.writers.atomic import check_writable
+
+    for path in output_files(out):
+        check_writable(path, inputs=[*source.files, *costs.files, scenarios])
+    G = source.read()
+    network = Network(G, **costs.keywords(G))
+    started = False
+
+    def show(finished: int, total: int) -> None:
+        nonlocal started
+        if finished and not started:
+            note(f"Resuming: {finished:,} of {total:,} scenarios are done already.")
+        started = True
+        if sys.stderr.isatty():
+            click.echo(
+                ERASE_LINE + (f"{finished:,} of {total:,}" if finished < total else ""), err=True, nl=False
+            )
+
+    options = {**search.keywords(), "threads": search.threads or 1, "problem": problem, "progress": show}
+    try:
+        rows = solve_batch(network, scenarios, out, workers=workers, scheduler=scheduler, **options)
+    except KeyboardInterrupt:
+        tell("The finished scenarios are saved. Run the same command again to resume.")
+        raise
+    for row in [row for row in rows if row["error"]][:_FAILURES_SHOWN]:
+        note(f"Scenario {row['scenario']}: {row['error']}")
+    counts = Counter(row["status"] for row in rows).most_common()
+    summary = ", ".join(f"{count:,} {status.replace('_', ' ')}" for status, count in counts)
+    click.echo(printable(f"Wrote {out}: {summary}."))
