@@ -1,0 +1,51 @@
+"""The checks that suites compose their verdicts from."""
+
+from statistics import geometric_mean
+
+from benchmarks.harness import Verdict
+from benchmarks.records import Record
+
+
+def all_of(*verdicts: Verdict) -> Verdict:
+    outcomes = [verdict.met for verdict in verdicts]
+    met = False if False in outcomes else None if None in outcomes else True
+    return Verdict("; ".join(verdict.result for verdict in verdicts if verdict.result), met)
+
+
+def times(ratio: float, at_least: bool = False) -> str:
+    return f"{'≥ ' if at_least else ''}{ratio:,.0f}×" if ratio >= 100 else f"{'≥ ' * at_least}{ratio:.3g}×"
+
+
+def proved(records: list[Record], what: str = "") -> Verdict:
+    count = sum(record.ours.status == "optimal" for record in records)
+    return Verdict(f"{count} of {len(records)} {what}proved", count == len(records) if records else None)
+
+
+def faster(records: list[Record], *, mean: float = 0, each: float = 0) -> Verdict:
+    """Judge the speed ratios. One that misses only because the peer was stopped leaves the verdict open."""
+    ratios = [(record.ratio, record.peer_timed_out) for record in records if record.ratio is not None]
+    if not ratios:
+        return Verdict("no ratio to a peer", None)
+    average, stopped = geometric_mean(ratio for ratio, _ in ratios), sum(late for _, late in ratios)
+    result = f"geometric mean {times(average, stopped > 0)}, least {times(*min(ratios))}"
+    if stopped:
+        result += f", the peer timed out on {stopped} of {len(ratios)}"
+    if average >= mean and min(ratios)[0] >= each:
+        return Verdict(result, True)
+    certain = (average < mean and not stopped) or any(ratio < each and not late for ratio, late in ratios)
+    return Verdict(result, False if certain else None)
+
+
+def listed_and_fresh(records: list[Record], *, mean: float, each: float) -> Verdict:
+    """Hold the listed queries to the target, and show the fresh ones beside them."""
+    listed = [record for record in records if record.optimum is not None]
+    fresh = [record for record in records if record.optimum is None]
+    verdict = all_of(proved(listed), faster(listed, mean=mean, each=each))
+    if not fresh:
+        return verdict
+    return verdict._replace(result=f"{verdict.result}. Fresh: {all_of(proved(fresh), faster(fresh)).result}")
+
+
+def memory_under(records: list[Record], megabytes: float) -> Verdict:
+    peak = max(record.ours.peak_memory for record in records) / 1e6
+    return Verdict(f"peak {peak:,.0f} MB", peak < megabytes)
