@@ -27,7 +27,7 @@ _MODULES = {
     "pbf": "osm",
     "csv": "edge_list",
     "xlsx": "edge_list",
-    "gmns": "gmns",
+    "gmns": "edge_list",
     "geojson": "line_layer",
     "gpkg": "line_layer",
     "shp": "line_layer",
@@ -76,6 +76,8 @@ def read_network(
         raise InputError(f"Unknown format {format!r}. Choose from {', '.join(FORMATS)}.")
     options = ReadOptions(name, profile, layer, columns or {}, directed, normal_crs(crs), encoding, decimal)
     options.check()
+    if file.is_dir() and name != "gmns":
+        raise fault(file, f"this is a folder, not a {name} file.")
     reader = import_module(f"planar_rst.readers.{_MODULES[name]}")
     with _collector_paused():
         graph = with_direction(reader.read(file, options), directed)

@@ -1,8 +1,10 @@
 """Names of coordinate systems, brought to a form that pyproj accepts. Nothing here imports it."""
 
 import re
+from collections.abc import Collection
 
 WGS84 = "EPSG:4326"
+DEGREES_NOTE = "The coordinates look like longitude and latitude, and were read as WGS 84."
 _CODE = re.compile(
     r"(?:(?:\+init=|urn:ogc:def:crs:)?epsg:(?:[\d.]{0,9}:)?)?(\d{4,6})(?: \+(?:no_defs|type=crs))*", re.I
 )
@@ -22,3 +24,16 @@ def normal_crs(name: object) -> str | None:
     if code := _CODE.fullmatch(text) or _WKT_CODE.search(text[-80:]):
         return f"EPSG:{code[1]}"
     return None if text in ("", "None") else text
+
+
+def look_like_degrees(points: Collection[tuple[float, float]]) -> bool:
+    """Tell whether points could be a region's longitudes and latitudes, and hardly a plane of their own.
+
+    A drawing's coordinates start near its origin; a town is a speck far from 0°, 0°.
+    """
+    if len(points) < 2 or not all(abs(x) <= 180 and abs(y) <= 90 for x, y in points):
+        return False
+    xs, ys = zip(*points, strict=True)
+    extent = max(max(xs) - min(xs), max(ys) - min(ys))
+    far = max(abs(xs[0]), abs(ys[0])) > 10 * extent
+    return 0 < extent < 3 and far and any(round(x, 2) != x for x in xs)

@@ -1,15 +1,16 @@
 """The TNTP format of the Transportation Networks for Research collection."""
 
 import math
-import re
 from pathlib import Path
 
 import networkx as nx
 
+from planar_rst.readers.crs import DEGREES_NOTE, WGS84, look_like_degrees
 from planar_rst.readers.numbered import NumberedBuilder, position
 from planar_rst.readers.options import ReadOptions
 from planar_rst.readers.source import beside, fault, plain_name, quoted
-from planar_rst.readers.text import LineError, cost, number, numbered_lines, whole_number
+from planar_rst.readers.text import LineError, cost, expect, number, numbered_lines, whole_number
+from planar_rst.readers.wkt import Point
 
 _STANDARD_COLUMNS = ("capacity", "length", "free_flow_time", "b", "power", "speed", "toll", "link_type")
 _COUNTS = {"number of nodes": "vertices", "number of links": "links"}
@@ -71,22 +72,41 @@ def _add_link(builder: NumberedBuilder, words: list[str], columns: list[str]) ->
 
 def _read_coordinates(builder: NumberedBuilder) -> str | None:
     """Place the vertices by the node file beside the network, and return their CRS if it shows."""
-    stem = plain_name(builder.path).stem
-    stems = [re.sub(r"(?i)(.*)net(?:work)?", rf"\1{word}", stem, count=1) for word in ("node", "nodes")]
-    names = [f"{name}.{suffix}" for suffix in ("tntp", "txt") for name in stems if name != stem]
+    before, network, after = plain_name(builder.path).stem.lower().rpartition("net")
+    stems = [before + word + after.removeprefix("work") for word in ("node", "nodes") if network]
+    names = (f"{stem}.{suffix}" for suffix in ("tntp", "txt", "geojson") for stem in stems)
     path = beside(builder.path.parent, *names)
     if path is None:
         return None
     builder.notes.append(f"Coordinates come from {path.name}.")
-    placed = []
+    places, crs = (
+        _layer_places(path) if plain_name(path).suffix.lower() == ".geojson" else (_places(path), None)
+    )
+    for vertex in places.keys() & builder.vertices.keys():
+        builder.vertices[vertex].update(zip("xy", places[vertex], strict=True))
+    if crs is None and look_like_degrees(places.values()):
+        builder.notes.append(DEGREES_NOTE)
+        return WGS84
+    return crs
+
+
+def _places(path: Path) -> dict[str, Point]:
+    places = {}
     for line, text in numbered_lines(path):
         words = text.partition(";")[0].split()
-        if words and (data := builder.vertices.get(words[0].lstrip("0"))) is not None:
+        if words and words[0].isdigit():
             try:
-                if len(words) < 3:
-                    raise LineError(f"expected 'node x y', found {quoted(text)}.")
-                data.update(position(words[1:3]))
+                expect(words[:3], "node x y")
+                place = position(words[1:3])
             except LineError as error:
                 raise fault(path, str(error), line) from None
-            placed.append((data["x"], data["y"]))
-    return None
+            places[words[0].lstrip("0")] = (place["x"], place["y"])
+    return places
+
+
+def _layer_places(path: Path) -> tuple[dict[str, Point], str | None]:
+    from planar_rst.readers.layers import read_points  # Few networks need it.
+
+    table, points, crs = read_points(path)
+    column = table.need("the number of each node", "id", "node", "node_id")
+    return {row[column]: point for row, point in zip(table.rows, points, strict=True)}, crs
