@@ -1,0 +1,1 @@
+"""The paper's token games, whose cheapest plays are optimal networks."""

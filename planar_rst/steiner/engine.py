@@ -1,0 +1,27 @@
+"""What the accelerated game asks of an ST algorithm."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from planar_rst.model.arrays import CostArray
+from planar_rst.model.control import Control
+from planar_rst.model.digraph import Digraph
+from planar_rst.steiner.dreyfus_wagner import steiner_table
+
+
+class SteinerEngine(NamedTuple):
+    costs: Callable[[Digraph, Sequence[int], Control], CostArray]
+    """ST as an array [subset of the terminals, vertex]."""
+    tree: Callable[[Digraph, int, Sequence[int], Control], list[int]]
+    """The arcs of a cheapest tree from a vertex to all the terminals."""
+
+
+def _costs(graph: Digraph, terminals: Sequence[int], control: Control) -> CostArray:
+    return steiner_table(graph, terminals, control).cost
+
+
+def _tree(graph: Digraph, root: int, terminals: Sequence[int], control: Control) -> list[int]:
+    return steiner_table(graph, terminals, control).arcs(root, (1 << len(terminals)) - 1)
+
+
+DREYFUS_WAGNER = SteinerEngine(_costs, _tree)
