@@ -1,8 +1,9 @@
 """What the commands say on stderr, and the codes that they exit with."""
 
+import os
 import re
 import sys
-from typing import NamedTuple
+from typing import NamedTuple, TextIO
 
 import click
 
@@ -22,10 +23,18 @@ def printable(text: str) -> str:
     return _CONTROL_CHARACTERS.sub(lambda match: f"\\x{ord(match[0]):02x}", text)
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def is_terminal(stream: TextIO | None = None) -> bool:
+    """Tell whether a stream, by default stderr, understands escape codes."""
+    return (stream or sys.stderr).isatty() and os.environ.get("TERM") != "dumb"
+
+
 def tell(message: str) -> None:
     """Print a message on stderr, in place of any progress line."""
-    erase = ERASE_LINE if sys.stderr.isatty() else ""
-    click.echo(erase + printable(message), err=True)
+    click.echo((ERASE_LINE if is_terminal() else "") + printable(message), err=True)
 
 
 def note(message: str) -> None:

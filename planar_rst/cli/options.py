@@ -19,6 +19,7 @@ from typing import Any
 
 import click
 
+from planar_rst.cli.outputs import Outputs
 from planar_rst.cli.request import Costs, Query, Search, Source
 
 Callback = Callable[..., Any]
@@ -27,6 +28,7 @@ Decorator = Callable[[Callback], Callback]
 METHODS = ("auto", "planar", "descriptions", "game", "cautious", "mip", "nederlof")
 INPUT_PATH = click.Path(exists=True, path_type=Path)
 OUTPUT_PATH = click.Path(readable=False, path_type=Path)
+_FOR_ALL_TABLES = {"encoding", "decimal"}
 
 
 class Amount(click.ParamType):
@@ -56,7 +58,11 @@ def _bundle(name: str, holder: Any, *flags: Decorator) -> Decorator:
     def decorate(callback: Callback) -> Callback:
         @wraps(callback)
         def run(*args: Any, **values: Any) -> Any:
-            own = {field.name: values.pop(field.name) for field in dataclasses.fields(holder)}
+            names = {field.name for field in dataclasses.fields(holder)}
+            own = {name: values.pop(name) for name in names - _FOR_ALL_TABLES}
+            parsed = click.get_current_context().params
+            for shared in names & _FOR_ALL_TABLES:
+                own[shared] = values.pop(shared, parsed.get(shared))
             return callback(*args, **{name: holder(**own)}, **values)
 
         decorated: Callback = run
@@ -81,7 +87,6 @@ def network_options(*, required: bool = True) -> Decorator:
         click.option(
             "--profile",
             type=click.Choice(["car", "bicycle", "foot"]),
-            default="car",
             help="Whose streets and one-way rules to take from OpenStreetMap. Default: car.",
         ),
         click.option("--layer", metavar="NAME", help="The layer or sheet of FILE that holds the streets."),
@@ -92,6 +97,12 @@ def network_options(*, required: bool = True) -> Decorator:
             help="Read each row or line as one-way, or as two-way. Default: as FILE says.",
         ),
         click.option("--crs", metavar="CRS", help="FILE's coordinate system, such as EPSG:4326."),
+        click.option("--encoding", metavar="NAME", help="The code page of the tables, if not Unicode."),
+        click.option(
+            "--decimal",
+            type=click.Choice([".", ","]),
+            help="The decimal mark of the tables, where their numbers leave it open.",
+        ),
     )
 
 
@@ -106,6 +117,8 @@ query_options = _bundle(
         metavar="FILE",
         help="A table or point layer of sites, each with a role and an id or coordinates.",
     ),
+    click.option("--sites-layer", metavar="NAME", help="The layer or sheet that holds the sites."),
+    click.option("--sites-crs", metavar="CRS", help="The system of the sites' x and y. Default: FILE's."),
     _repeated("--root-at", "LAT,LON", "A root at the nearest usable junction. Repeat for more."),
     _repeated("--terminal-at", "LAT,LON", "A terminal at the nearest usable junction. Repeat for more."),
     click.option(
@@ -156,6 +169,25 @@ search_options = _bundle(
     ),
     click.option("--threads", type=click.IntRange(min=1), metavar="N", help="Default: one for each core."),
     click.option("--skip-unreachable", is_flag=True, help="Leave out the sites that cannot be served."),
+)
+
+output_options = _bundle(
+    "outputs",
+    Outputs,
+    click.option(
+        "--out",
+        type=OUTPUT_PATH,
+        metavar="FILE",
+        multiple=True,
+        help="Write the network as .geojson, .gpkg, .graphml, .csv or .json. Repeat for more.",
+    ),
+    click.option(
+        "--plot",
+        type=OUTPUT_PATH,
+        metavar="FILE",
+        multiple=True,
+        help="Draw the map as .html, .svg or .png. Repeat for more.",
+    ),
 )
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object on stdout.")

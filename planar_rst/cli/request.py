@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 import csv
-from collections.abc import Hashable, Iterable
-from dataclasses import dataclass, field
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-import planar_rst
 from planar_rst.cli.messages import note
 
 if TYPE_CHECKING:
     import networkx as nx
 
-    from planar_rst.solution import Edge, Pair, Solution
+    from planar_rst.cli.question import Question
+    from planar_rst.solution import Edge
+
+_COMPANIONS = ("node.csv", "link.csv", "config.csv", "geometry.csv")
 
 
 def split_list(values: Iterable[str]) -> list[str]:
@@ -31,26 +34,53 @@ class Source:
 
     file: Path | None
     format: str | None = None
-    profile: str = "car"
+    profile: str | None = None
     layer: str | None = None
     columns: tuple[str, ...] = ()
     directed: bool | None = None
     crs: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
 
     @property
     def files(self) -> list[Path]:
-        return [] if self.file is None else [self.file]
+        """Return the file, and those beside it that its reader may open too."""
+        if self.file is None:
+            return []
+        folder, name = (
+            (self.file, "link.csv") if self.file.is_dir() else (self.file.parent, self.file.name.lower())
+        )
+        if name.startswith(_COMPANIONS):
+            return [self.file, *(path for path in folder.iterdir() if path.name.lower() in _COMPANIONS)]
+        return [self.file, *(folder.glob("*[Nn]ode*.geojson") if ".tntp" in name else ())]
 
     def keywords(self) -> dict[str, Any]:
-        """Return the options of `read_network`."""
+        """Return the options of `read_network` that were given."""
         columns = {}
         for item in split_list(self.columns):
             role, equals, name = item.partition("=")
             if not equals:
                 raise click.UsageError(f"--columns takes ROLE=NAME, such as weight=km, not {item!r}.")
             columns[role.strip()] = name.strip()
-        plain = {name: getattr(self, name) for name in ("format", "profile", "layer", "directed", "crs")}
-        return {**plain, "columns": columns or None}
+        options = {**vars(self), "file": None, "columns": columns or None}
+        return {name: value for name, value in options.items() if value is not None}
+
+    def record(self) -> dict[str, Any]:
+        """Return what a saved answer keeps, so that `verify` reads the network in the same way."""
+        return {"file": self.file and self.file.name, **self.keywords()}
+
+    def completed_by(self, record: Mapping[str, Any]) -> Source:
+        """Take the options that were not given from a saved `record`."""
+        kinds = dict.fromkeys(("format", "profile", "layer", "crs", "encoding", "decimal"), str)
+        saved = {
+            name: record[name]
+            for name, kind in (kinds | {"directed": bool}).items()
+            if getattr(self, name) is None and isinstance(record.get(name), kind)
+        }
+        if not self.columns and isinstance(record.get("columns"), dict):
+            items = (f"{role}={name}".replace('"', '""') for role, name in record["columns"].items())
+            saved["columns"] = tuple(f'"{item}"' for item in items)
+        return replace(self, **saved)
 
     def read(self) -> nx.Graph:
         """Read the network, and tell the user what the reader had to guess."""
@@ -74,6 +104,7 @@ class Costs:
     two_way: str | None = None
     existing: tuple[str, ...] = ()
     closed: tuple[str, ...] = ()
+    encoding: str | None = None
 
     def __post_init__(self) -> None:
         if self.count_nodes and self.weight is not None:
@@ -81,7 +112,8 @@ class Costs:
 
     @property
     def files(self) -> list[Path]:
-        return []
+        # Path.is_file raises for a long list of ids, which is too long for a file's name.
+        return [Path(value) for value in (*self.existing, *self.closed) if os.path.isfile(value)]  # noqa: PTH113
 
     def keywords(self, G: nx.Graph) -> dict[str, Any]:
         """Return the options that `solve` and `Network` share."""
@@ -89,9 +121,16 @@ class Costs:
             "weight": None if self.count_nodes else self.weight or "auto",
             "node_weight": self.node_weight,
             "two_way": self.two_way,
-            "existing": [tuple(item.split(":")) for item in split_list(self.existing)],
-            "closed": [tuple(item.split(":")) for item in split_list(self.closed)],
+            "existing": self._streets(G, "--existing", self.existing),
+            "closed": self._streets(G, "--closed", self.closed),
         }
+
+    def _streets(self, G: nx.Graph, flag: str, values: tuple[str, ...]) -> list[Edge]:
+        if not values:
+            return []
+        from planar_rst.cli.picking import pick_streets
+
+        return pick_streets(G, flag, values, files=self.files, encoding=self.encoding)
 
 
 @dataclass(frozen=True)
@@ -114,43 +153,40 @@ class Search:
 
 
 @dataclass(frozen=True)
-class Question:
-    """A query in the network's own ids. With `pairs` it is a Directed Steiner Network."""
-
-    roots: list[Hashable]
-    terminals: list[Hashable]
-    problem: str = "pedestal"
-    bypass: list[Pair] = field(default_factory=list)
-    pairs: list[Pair] = field(default_factory=list)
-
-    def solve(self, G: nx.Graph, **options: Any) -> Solution:
-        if self.pairs:
-            return planar_rst.steiner_network(G, self.pairs, **options)
-        options.update(problem=self.problem, bypass=self.bypass)
-        return planar_rst.solve(G, self.roots, self.terminals, **options)
-
-
-@dataclass(frozen=True)
 class Query:
     """The sites and the problem, as typed."""
 
     roots: tuple[str, ...] = ()
     terminals: tuple[str, ...] = ()
     sites: Path | None = None
+    sites_layer: str | None = None
+    sites_crs: str | None = None
     root_at: tuple[str, ...] = ()
     terminal_at: tuple[str, ...] = ()
     problem: str | None = None
     bypass: tuple[str, ...] = ()
     pairs: tuple[str, ...] = ()
+    encoding: str | None = None
+    decimal: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.pairs:
+            for name in ("roots", "terminals", "root_at", "terminal_at", "problem", "bypass"):
+                if getattr(self, name):
+                    raise click.UsageError(
+                        f"--pairs is a problem of its own: drop --{name.replace('_', '-')}."
+                    )
+        if self.bypass and self.problem not in (None, "trunk"):
+            raise click.UsageError(f"--bypass belongs to --problem trunk, not to {self.problem}.")
+        if self.sites is None and (self.sites_layer or self.sites_crs):
+            raise click.UsageError("--sites-layer and --sites-crs describe the file of --sites. Name it.")
 
     @property
     def files(self) -> list[Path]:
         return [] if self.sites is None else [self.sites]
 
     def pose(self, G: nx.Graph, *, closed: Iterable[Edge] = ()) -> Question:
-        """Resolve the sites to vertices of G."""
-        pairs: Any = [tuple(item.split(":")) for item in split_list(self.pairs)]
-        bypass: Any = [tuple(item.split(":")) for item in split_list(self.bypass)]
-        roots: Any = split_list(self.roots) or G.graph.get("roots", [])
-        terminals: Any = split_list(self.terminals) or G.graph.get("terminals", [])
-        return Question(roots, terminals, self.problem or "pedestal", bypass, pairs)
+        """Resolve the sites to vertices of G, snapping those that have coordinates."""
+        from planar_rst.cli.question import pose
+
+        return pose(self, G, closed)

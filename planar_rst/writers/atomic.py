@@ -31,6 +31,14 @@ def check_writable(path: PathLike, *, inputs: Iterable[PathLike] = ()) -> None:
             draft.touch()
 
 
+def check_extension(path: PathLike, known: Iterable[str]) -> str:
+    """Return the path's extension in lower case, which must be one of `known`."""
+    extension, (*others, last) = Path(path).suffix.lower(), known
+    if extension not in (*others, last):
+        raise InputError(f"Cannot tell the format of {path}. End its name in {', '.join(others)} or {last}.")
+    return extension
+
+
 @contextmanager
 def atomic_path(path: PathLike) -> Iterator[Path]:
     """Yield a scratch path of the same name, and move that file to `path` if the block succeeds."""

@@ -33,7 +33,8 @@ def graphml_lines(G: nx.Graph) -> Iterator[str]:
     for scope, table in rows.items():
         for name, kind in columns_of(table).items():
             key = keys[scope, name] = f"d{len(keys)}"
-            yield f'  <key id="{key}" for="{scope}" attr.name="{escape(name)}" attr.type="{_TYPE_NAMES[kind]}"/>'
+            about = f'attr.name="{escape(name)}" attr.type="{_TYPE_NAMES[kind]}"'
+            yield f'  <key id="{key}" for="{scope}" {about}/>'
 
     def data(scope: str, row: dict[str, Scalar]) -> str:
         return "".join(f'<data key="{keys[scope, name]}">{_text(cell)}</data>' for name, cell in row.items())

@@ -1,0 +1,1 @@
+"""Pictures of a solution. One scene is drawn as SVG, HTML, PNG or terminal text."""

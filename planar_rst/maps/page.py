@@ -1,0 +1,58 @@
+"""A scene as one HTML file that pans, zooms and shows details, and fetches nothing."""
+
+import base64
+import hashlib
+from importlib.resources import files
+
+from planar_rst.maps.drawing import LAND, MAP_BOTTOM, MAP_TOP, PENS, WIDTH, Layer, Line, Mark, Scene
+from planar_rst.maps.svg import TYPEFACES, elements
+from planar_rst.sites.frame import as_points
+from planar_rst.writers.markup import escape
+
+
+def html_document(scene: Scene) -> str:
+    script, style = (files(__package__).joinpath(f"page.{kind}").read_text("utf-8") for kind in ("js", "css"))
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    legend = "".join(f"<li>{_sample(name)}{meaning}</li>" for name, meaning in scene.legend)
+    drawing = "\n".join(elements(scene.map, interactive=True))
+    return f"""<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy"
+  content="default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{digest}'">
+<title>{escape(scene.title)}</title>
+<style>body {{ font-family: {TYPEFACES}; background: {LAND}; }}
+{style}</style>
+</head>
+<body>
+<header>
+<div><h1>{escape(scene.title)}</h1><p>{escape(scene.caption)}</p></div>
+<ul>{legend}</ul>
+</header>
+<main>
+<svg id="map" viewBox="0 {MAP_TOP} {WIDTH} {MAP_BOTTOM - MAP_TOP}" tabindex="0" role="img"
+  aria-label="Map. Arrow keys pan, plus and minus zoom, 0 shows the whole network."
+  data-metres="{scene.metres_per_pixel or 0}">
+{drawing}
+</svg>
+<nav>
+<button id="closer" title="Zoom in">+</button>
+<button id="farther" title="Zoom out">−</button>
+<button id="fit" title="Show the whole network">Fit</button>
+</nav>
+<div id="scale" hidden></div>
+<footer>{escape(scene.credit)}</footer>
+<table id="details" hidden></table>
+</main>
+<script>{script}</script>
+</body>
+</html>
+"""
+
+
+def _sample(name: str) -> str:
+    line = Line(name, as_points([3, 12, 21, 12]))
+    layer = Layer(lines=[line]) if name in PENS else Layer(marks=[Mark(name, 12, 12)])
+    return f'<svg width="24" height="24">{"".join(elements(layer))}</svg>'

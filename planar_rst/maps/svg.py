@@ -1,0 +1,94 @@
+"""A scene as SVG. The HTML map uses the same elements."""
+
+import json
+from collections.abc import Iterator
+
+from planar_rst.maps.drawing import (
+    FONTS,
+    HEIGHT,
+    LAND,
+    MAP_BOTTOM,
+    MAP_TOP,
+    PAPER,
+    PENS,
+    STAMPS,
+    WIDTH,
+    Details,
+    Layer,
+    Scene,
+)
+from planar_rst.maps.margins import margins
+from planar_rst.sites.frame import Points, as_points
+from planar_rst.writers.markup import escape
+
+TYPEFACES = "system-ui, 'Segoe UI', Helvetica, Arial, sans-serif"
+
+
+def svg_document(scene: Scene) -> str:
+    frame = f'y="{MAP_TOP}" width="{WIDTH}" height="{MAP_BOTTOM - MAP_TOP}"'
+    return "\n".join(
+        [
+            f'<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{HEIGHT}" '
+            f'viewBox="0 0 {WIDTH} {HEIGHT}" font-family="{TYPEFACES}">',
+            f"<title>{escape(scene.title)}</title>",
+            f'<clipPath id="frame"><rect {frame}/></clipPath>',
+            f'<rect width="{WIDTH}" height="{HEIGHT}" fill="{PAPER}"/><rect {frame} fill="{LAND}"/>',
+            '<g clip-path="url(#frame)">',
+            *elements(scene.map.unmagnified()),
+            "</g>",
+            *elements(margins(scene)),
+            "</svg>\n",
+        ]
+    )
+
+
+def elements(layer: Layer, *, interactive: bool = False) -> Iterator[str]:
+    """Yield the layer's elements. Interactive ones carry what the page's script needs."""
+
+    def hover(details: Details) -> str:
+        return f' data-details="{escape(json.dumps(details))}"' if interactive and details else ""
+
+    def pinned(x: float, y: float, zoom: float, element: str, details: Details = ()) -> str:
+        inner = f'<g class="pinned" data-zoom="{zoom:g}"{hover(details)}>{element}</g>'
+        return f'<g transform="translate({x:.2f} {y:.2f})">{inner if interactive else element}</g>'
+
+    for name, pen in PENS.items():
+        lines = [line for line in layer.lines if line.pen == name]
+        if not lines:
+            continue
+        ends = (
+            f'stroke-dasharray="{" ".join(map(str, pen.dashes))}"' if pen.dashes else 'stroke-linecap="round"'
+        )
+        yield (
+            f'<g class="{name}" fill="none" stroke="{pen.colour}" stroke-width="{pen.width}" '
+            f'stroke-linejoin="round" {ends}>'
+        )
+        if plain := "".join(_path(line.points) for line in lines if not line.details):
+            yield f'<path d="{plain}"/>'
+        yield from (
+            f'<path d="{_path(line.points)}"{hover(line.details)}/>' for line in lines if line.details
+        )
+        yield "</g>"
+    for mark in layer.marks:
+        stamp = STAMPS[mark.stamp]
+        shape = (
+            f'<path class="{mark.stamp}" d="{_path(as_points(stamp.outline))}Z" fill="{stamp.colour}" '
+            f'stroke="{PAPER}" stroke-width="2.5" stroke-linejoin="round" paint-order="stroke" '
+            f'transform="rotate({mark.angle:.1f})"/>'
+        )
+        yield pinned(mark.x, mark.y, mark.zoom, shape, mark.details)
+    for text in layer.texts:
+        font = FONTS[text.font]
+        common = (
+            f'x="{text.offset[0]}" y="{text.offset[1]}" text-anchor="{text.anchor}" font-size="{font.size}" '
+            f'font-weight="{600 if font.bold else 400}"'
+        )
+        # Not every viewer knows paint-order, and a halo painted on top would hide the letters.
+        paints = [f'stroke="{PAPER}" stroke-width="3.5" stroke-linejoin="round" aria-hidden="true"']
+        paints = [*(paints if text.font == "label" else ()), f'fill="{font.colour}"']
+        words = "".join(f"<text {common} {paint}>{escape(text.text)}</text>" for paint in paints)
+        yield pinned(text.x, text.y, text.zoom, words)
+
+
+def _path(points: Points) -> str:
+    return "M" + " ".join([f"{x:.2f},{y:.2f}" for x, y in points.tolist()])

@@ -1,0 +1,55 @@
+"""A planner's root or terminal, before and after it has a vertex."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Literal
+
+from planar_rst.errors import InputError
+
+Role = Literal["root", "terminal"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Site:
+    """A root or a terminal, given by a vertex id or by coordinates.
+
+    `x` and `y` are in the system `crs`, or in the network's own if that is None. With
+    crs="EPSG:4326" they are the longitude and the latitude. `snap_sites` fills in `vertex`, and
+    `distance` from the coordinates to it, in `unit`.
+    """
+
+    role: Role
+    name: str = ""
+    vertex: Hashable | None = None
+    x: float | None = None
+    y: float | None = None
+    crs: str | None = None
+    distance: float | None = None
+    unit: Literal["m", "map"] | None = None
+    """Metres, or the network's own unit where its coordinate system is not known."""
+
+    def __post_init__(self) -> None:
+        if self.role not in ("root", "terminal"):
+            raise InputError(f"A site's role is 'root' or 'terminal', not {self.role!r}.")
+        if self.vertex is None and (self.x is None or self.y is None):
+            raise InputError(f"The site {self.name!r} needs a vertex, or both x and y.")
+
+    def __str__(self) -> str:
+        if self.name:
+            return f"{self.role} {self.name!r}"
+        return f"{self.role} at ({self.x}, {self.y})" if self.vertex is None else f"{self.role} {self.vertex}"
+
+
+class Sites(tuple[Site, ...]):
+    """Sites on a network. `roots` and `terminals` are their vertices, without repeats, ready for `solve`."""
+
+    @property
+    def roots(self) -> list[Hashable]:
+        return self._vertices("root")
+
+    @property
+    def terminals(self) -> list[Hashable]:
+        return self._vertices("terminal")
+
+    def _vertices(self, role: Role) -> list[Hashable]:
+        return list(dict.fromkeys(site.vertex for site in self if site.role == role))
