@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from planar_rst.cli.question import Question
     from planar_rst.solution import Edge
 
-_COMPANIONS = ("node.csv", "link.csv", "config.csv", "geometry.csv")
+_COMPANIONS = ("link.csv", "links.csv", "edges.csv", "node.csv", "nodes.csv", "config.csv", "geometry.csv")
 
 
 def split_list(values: Iterable[str]) -> list[str]:

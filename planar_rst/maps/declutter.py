@@ -11,7 +11,7 @@ from planar_rst.readers.wkt import Point
 
 ZOOMS = (1, 2, 4, 8, 16, 32, 64)
 ARROW_SPACING = 30
-SITE_RADIUS = 9
+MARK_RADIUS = 9
 _CELL = 64
 
 Box = tuple[float, float, float, float]
@@ -61,20 +61,31 @@ def _occupied(marks: list[Mark], zoom: float, radius: float) -> _Boxes:
 
 
 def space_arrows(arrows: list[Mark], sites: list[Mark]) -> list[Mark]:
-    """Give each arrow its zoom. Earlier ones have the first claim."""
+    """Give each arrow its zoom. Earlier ones have the first claim.
+
+    Arrows that point opposite ways may stand close, or a dual carriageway would look like a one-way street.
+    """
     placed: list[Mark] = []
     for zoom in ZOOMS:
-        others, covered = _occupied(placed, zoom, ARROW_SPACING), _occupied(sites, zoom, SITE_RADIUS)
+        covered = _occupied([*sites, *placed], zoom, MARK_RADIUS)
+        headings = [[arrow for arrow in placed if _heading(arrow) == eighth] for eighth in range(8)]
+        spaced = [_occupied(alike, zoom, ARROW_SPACING) for alike in headings]
         waiting = []
         for arrow in arrows:
-            room = _around(arrow, zoom, ARROW_SPACING)
-            if others.hits(room) or covered.hits(_around(arrow, zoom, 10)):
+            body, room = _around(arrow, zoom, MARK_RADIUS), _around(arrow, zoom, ARROW_SPACING)
+            heading = _heading(arrow)
+            if covered.hits(body) or any(spaced[(heading + turn) % 8].hits(room) for turn in range(-2, 3)):
                 waiting.append(arrow)
             else:
-                others.add(room)
+                covered.add(body)
+                spaced[heading].add(room)
                 placed.append(arrow._replace(zoom=zoom))
         arrows = waiting
     return placed
+
+
+def _heading(arrow: Mark) -> int:
+    return round(arrow.angle / 45) % 8
 
 
 def place_labels(sites: list[Mark], names: list[str], streets: list[Line]) -> list[Text]:
@@ -90,7 +101,7 @@ def place_labels(sites: list[Mark], names: list[str], streets: list[Line]) -> li
     placed: list[Text] = []
     pending = [Text("label", site.x, site.y, name) for site, name in zip(sites, names, strict=True) if name]
     for zoom in ZOOMS:
-        taken = _occupied(sites, zoom, SITE_RADIUS)
+        taken = _occupied(sites, zoom, MARK_RADIUS)
         for label in placed:
             taken.add(_extent(label, zoom))
         waiting = []

@@ -1,6 +1,6 @@
 "use strict";
 const [map, details, scale] = ["map", "details", "scale"].map((id) => document.getElementById(id));
-const [left, top_, fullWidth, fullHeight] = map.getAttribute("viewBox").split(" ").map(Number);
+const [fullX, fullY, fullWidth, fullHeight] = map.getAttribute("viewBox").split(" ").map(Number);
 const pinned = [...map.querySelectorAll(".pinned")];
 const view = { x: 0, y: 0, zoom: 1 }; // The point in the middle, and the screen pixels to a map pixel.
 const fingers = new Map();
@@ -29,8 +29,8 @@ function drawScale(metresPerPixel) {
 
 function fit() {
   const { width, height } = map.getBoundingClientRect();
-  view.x = left + fullWidth / 2;
-  view.y = top_ + fullHeight / 2;
+  view.x = fullX + fullWidth / 2;
+  view.y = fullY + fullHeight / 2;
   view.zoom = Math.min(width / fullWidth, height / fullHeight) || 1;
   moved = false;
   draw();

@@ -70,7 +70,7 @@ def build_scene(plan: Plan) -> Scene:
         Layer(lines, arrows + marks[::-1], place_labels(marks, names, chosen)),
         [(name, meaning) for name, meaning in meanings.items() if name in shown],
         view.metres_per_pixel(),
-        _shortened(plan.credit or "", 120),
+        _shortened(f"Map data {plan.credit}", 70) if plan.credit else "",
     )
 
 

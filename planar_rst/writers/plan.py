@@ -14,7 +14,7 @@ from planar_rst.sites.geometry import Positions, edge_line, positions
 from planar_rst.sites.site import Role, Site
 from planar_rst.solution import Edge, Solution
 
-OSM_CREDIT = "Map data © OpenStreetMap contributors, ODbL"
+OSM_CREDIT = "© OpenStreetMap contributors"
 
 
 class Street(NamedTuple):
@@ -104,8 +104,7 @@ def _core(solution: Solution, directed: bool) -> set[Edge]:
 
 
 def _credit(G: nx.Graph) -> str | None:
-    if "credit" in G.graph:
-        return str(G.graph["credit"])
+    if G.graph.get("attribution"):
+        return str(G.graph["attribution"])
     samples: list[Any] = [item[-1] for view in (G.nodes.data(), G.edges.data()) for item in islice(view, 1)]
-    from_osm = G.graph.get("format") in ("osm", "pbf") or any("osmid" in data for data in samples)
-    return OSM_CREDIT if from_osm else None
+    return OSM_CREDIT if any("osmid" in data for data in samples) else None

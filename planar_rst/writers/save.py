@@ -78,7 +78,7 @@ def _write_csv(plan: Plan, record: dict[str, Any], path: PathLike) -> None:
 def _write_graphml(plan: Plan, record: dict[str, Any], path: PathLike) -> None:
     G, solution = plan.graph, plan.solution
     network = G.to_directed_class()() if plan.directed else G.to_undirected_class()()
-    network.graph.update({"crs": plan.crs, "credit": plan.credit, RECORD_KEY: json.dumps(record)})
+    network.graph.update({"crs": plan.crs, "attribution": plan.credit, RECORD_KEY: json.dumps(record)})
     if solution.problem != "pairs":
         network.graph.update(roots=[*map(str, solution.roots)], terminals=[*map(str, solution.terminals)])
     own = ("role", "site")
