@@ -11,6 +11,7 @@ from supermoves.shape import Shape
 CATALOGUE = Path(__file__).with_name("catalogue.txt")
 HEADER = "supermoves catalogue 1: vertices, arcs, removable arcs, planar, treewidth, play; in hex digits"
 CATALOGUED_ROOTS = 5
+_ENUMERATED_COUNTS = (0, 1, 5, 41, 690, 16441)
 _DIGIT_VALUES = bytes.maketrans(b"0123456789abcdef", bytes(range(16)))
 
 
@@ -28,6 +29,16 @@ def shapes(root_count: int) -> tuple[Shape, ...]:
         raise ValueError(f"There must be at least one root, not {root_count}.")
     every = [shape for pair_count in range(1, root_count) for shape in _with_pairs(pair_count)]
     return tuple(sorted(every, key=lambda shape: (shape.vertex_count, shape.treewidth)))
+
+
+def shape_count_at_least(root_count: int) -> int:
+    """Return len(shapes(root_count)) up to 6 roots, and a lower bound beyond, without making a shape.
+
+    The shapes for q roots are among those for more, so the count for 6 bounds all later ones.
+    """
+    if root_count < 1:
+        raise ValueError(f"There must be at least one root, not {root_count}.")
+    return _ENUMERATED_COUNTS[min(root_count, len(_ENUMERATED_COUNTS)) - 1]
 
 
 @cache

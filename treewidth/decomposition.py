@@ -40,7 +40,7 @@ class TreeDecomposition:
 
     @classmethod
     def from_networkx(cls, tree: "nx.Graph") -> "TreeDecomposition":
-        """Read what `to_networkx` gives, or a tree whose nodes are the bags, as networkx's heuristics give."""
+        """Read what `to_networkx` gives, or a tree whose nodes are the bags, as networkx's own are."""
         position = {node: index for index, node in enumerate(tree)}
         bags = tuple(frozenset(data.get("bag", node)) for node, data in tree.nodes(data=True))
         return cls(bags, tuple((position[one], position[other]) for one, other in tree.edges()))

@@ -41,7 +41,7 @@ def missing_edges(adjacency: Adjacency, vertex: int) -> int:
 def least_fill_first(
     adjacency: Adjacency, *, keep: Iterable[int] = (), shuffle: random.Random | None = None
 ) -> Iterator[tuple[int, set[int]]]:
-    """Eliminate all but `keep` in place, by least fill and then degree. Yield each vertex and its neighbours."""
+    """Eliminate all but `keep` in place, by least fill, then degree. Yield each with its neighbours."""
     kept = set(keep)
     fill = {vertex: missing_edges(adjacency, vertex) for vertex in adjacency}
     draw = {vertex: shuffle.random() if shuffle else 0.0 for vertex in adjacency}
@@ -72,3 +72,23 @@ def least_fill_first(
         for other in changed - kept:
             heapq.heappush(queue, entry(other))
         yield vertex, neighbours
+
+
+def peel(adjacency: Adjacency, most: int) -> bool:
+    """Eliminate in place vertices of degree at most `most`, little fill first. Return whether none is left.
+
+    If so, the treewidth was at most `most`. For 2, the converse holds too.
+    """
+    pending = list(adjacency)
+    doubtful: list[int] = []
+    while pending or doubtful:
+        forced = not pending
+        vertex = (pending or doubtful).pop()
+        if vertex not in adjacency or len(adjacency[vertex]) > most:
+            continue
+        degree = len(adjacency[vertex])
+        if forced or degree <= 2 or missing_edges(adjacency, vertex) < degree:
+            pending += eliminate(adjacency, vertex)
+        else:
+            doubtful.append(vertex)
+    return not adjacency

@@ -1,0 +1,94 @@
+"""Discard shapes on a certificate about the graph that is searched.
+
+Why this is sound although two variables may share a vertex: replace each vertex of degree above 3 by a
+directed cycle of zero cost, with one arc of the graph at each of its vertices. The optimum is unchanged.
+In this *spread* graph no two variables need to meet, so some optimal network has shapes that are minors of
+it, and contracting the cycles again maps that network's variables to the graph at no higher cost. Every
+order round the cycles will do. A planar graph has one that keeps it planar; for a width, any one serves.
+"""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable
+from itertools import pairwise
+from typing import NamedTuple
+
+from supermoves.shape import Shape
+from treewidth.elimination import Adjacency, adjacency_of, peel
+
+Arc = tuple[Hashable, Hashable]
+
+
+class Selection(NamedTuple):
+    """The shapes that a graph may need, and those that it provably does not, by reason.
+
+    `width` bounds the treewidth of the spread graph, and is None if no bound was found that discards a
+    shape. A shape that fails both tests counts as too wide.
+    """
+
+    kept: tuple[Shape, ...]
+    non_planar: tuple[Shape, ...]
+    too_wide: tuple[Shape, ...]
+    width: int | None
+
+
+def select_shapes(shapes: Iterable[Shape], arcs: Iterable[Arc]) -> Selection:
+    """Split shapes into those that a search of the graph with these (tail, head) arcs needs, and the rest.
+
+    The optimum over the kept shapes is the optimum. That holds for the whole answer, not for each table
+    entry, and only if all cost lies on these arcs: with vertex weights, pass the forked graph. A test that
+    could discard nothing is not run, and `arcs` is not read if neither is.
+
+    >>> from supermoves import shapes
+    >>> ring = [(0, 1), (1, 2), (2, 0)]
+    >>> selection = select_shapes(shapes(3), ring)
+    >>> len(selection.kept), len(selection.too_wide), selection.width
+    (2, 3, 2)
+    """
+    kept = tuple(shapes)
+    widest = max([shape.treewidth for shape in kept], default=0)
+    if widest <= 2:
+        return Selection(kept, (), (), None)
+    number: defaultdict[Hashable, int] = defaultdict(lambda: len(number))
+    # A loop is never bought, nor more than one of parallel arcs.
+    simple = list({(number[tail], number[head]) for tail, head in arcs if tail != head})
+    spread = _spread(simple, len(number))
+    width = next((bound for bound in range(2, widest) if peel(spread, bound)), None)
+    too_wide: tuple[Shape, ...] = ()
+    non_planar: tuple[Shape, ...] = ()
+    if width is not None:
+        too_wide = tuple(shape for shape in kept if shape.treewidth > width)
+        kept = tuple(shape for shape in kept if shape.treewidth <= width)
+    if not all(shape.is_planar for shape in kept) and _is_planar(adjacency_of(range(len(number)), simple)):
+        non_planar = tuple(shape for shape in kept if not shape.is_planar)
+        kept = tuple(shape for shape in kept if shape.is_planar)
+    return Selection(kept, non_planar, too_wide, width)
+
+
+def _spread(arcs: list[tuple[int, int]], vertex_count: int) -> Adjacency:
+    """Return the spread graph. The two arcs of a two-way street stay side by side, to keep it narrow."""
+    around: list[list[tuple[int, int]]] = [[] for _ in range(vertex_count)]
+    for index, (tail, head) in enumerate(arcs):
+        around[tail].append((head, 2 * index))
+        around[head].append((tail, 2 * index + 1))
+    place = list(range(2 * len(arcs)))
+    edges = []
+    for ends in around:
+        ring = [end for _, end in sorted(ends)]
+        if len(ring) > 3:
+            edges += pairwise([*ring, ring[0]])
+        else:
+            for end in ring:
+                place[end] = ring[0]
+    return adjacency_of(set(place), [*edges, *zip(place[::2], place[1::2], strict=True)])
+
+
+def _is_planar(adjacency: Adjacency) -> bool:
+    peel(adjacency, 2)  # Dead ends, chains and parallel edges have no bearing on planarity.
+    vertices, edges = len(adjacency), sum(map(len, adjacency.values())) // 2
+    if edges - vertices < 3:  # K3,3 has three edges more than vertices, and K5 five.
+        return True
+    if edges > 3 * vertices - 6:
+        return False
+    import networkx as nx
+
+    return nx.is_planar(nx.Graph(adjacency))
