@@ -28,7 +28,7 @@ class _Ascent(NamedTuple):
 def ascend(
     problem: Problem, stop: Flag, *, pace: CostArray | None = None, with_depth: bool = False
 ) -> tuple[Dual, CostArray]:
-    """Return a dual solution, and for each arc the turn in which it was saturated, or infinity.
+    """Return a dual solution, and for each arc the bound at which it was saturated, or infinity.
 
     The terminal whose set has the fewest arcs, times its `pace`, goes next. The bound is infinite if
     there is no tree, and still valid after a stop.
@@ -64,7 +64,7 @@ def _ascend(
     for index in range(len(terminals)):
         degree = star.first[terminals[index] + 1] - star.first[terminals[index]]
         waiting = push(turns.keys, turns.items, waiting, degree * pace[index], np.int32(index))
-    bound = turn = 0.0
+    bound = 0.0
     while waiting and not is_raised(stop):
         index = turns.items[0]
         waiting = pop(turns.keys, turns.items, waiting)
@@ -72,13 +72,12 @@ def _ascend(
         radius, volume, member_count, touched_count = _widen(star, terminals[index], limit, state, frontier)
         if radius == np.inf:
             return radius
-        bound += radius
-        turn += 1
         for position in range(member_count if radius > 0 else 0):
             vertex = state.members[position]
-            _charge_arcs_into(star, vertex, radius, turn, state)
+            _charge_arcs_into(star, vertex, radius, bound, state)
             if len(depth):
                 depth[vertex, index] += radius - state.distance[vertex]
+        bound += radius
         for position in range(touched_count):
             state.distance[state.touched[position]] = np.inf
         if state.is_active[terminals[index]]:
@@ -131,13 +130,13 @@ def _widen(
 
 
 @leaf
-def _charge_arcs_into(star: Star, vertex: int, radius: float, turn: float, state: _Ascent) -> None:
+def _charge_arcs_into(star: Star, vertex: int, radius: float, bound: float, state: _Ascent) -> None:
     for i in range(np.uint32(star.first[vertex]), np.uint32(star.first[vertex + 1])):
         arc = np.uint32(star.arc[i])
         # Summed as the search summed it, so that the arcs of its shortest paths come to exactly 0.
-        left = state.distance[vertex] + state.reduced[arc]
-        left -= min(state.distance[np.uint32(star.neighbour[i])], radius)
+        through = state.distance[vertex] + state.reduced[arc]
+        left = through - min(state.distance[np.uint32(star.neighbour[i])], radius)
         if left < state.reduced[arc]:
             state.reduced[arc] = left
             if left == 0:
-                state.saturated_at[arc] = turn
+                state.saturated_at[arc] = bound + through

@@ -41,6 +41,13 @@ class Dual:
     def usable(self, ceiling: float) -> BoolArray:
         return self.arc_bounds <= ceiling
 
+    def under(self, ceiling: float) -> "Dual":
+        """Return the same solution on the problem without the arcs that it rules out."""
+        usable = self.usable(ceiling)
+        problem, vertices, arcs = self.problem.restriction(usable)
+        depth = self.depth[vertices] if len(self.depth) else self.depth
+        return Dual(problem, self.bound, np.where(usable[arcs], self.reduced[arcs], np.inf), depth)
+
     def _distances(self, star: Star, starts: IndexArray) -> CostArray:
         distance = np.empty(self.problem.graph.vertex_count)
         distances(star, self.reduced, starts, -1, np.inf, new_frontier(self.problem.graph), distance)

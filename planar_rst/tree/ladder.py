@@ -5,43 +5,60 @@ The best tree under a guess is optimal, and a guess with no tree under it is a l
 
 import math
 
-from planar_rst.tree.workshop import Bounded, Effort, Workshop
+from planar_rst.tree.dual import Dual
+from planar_rst.tree.workshop import Effort, Workshop
 
-_FIRST_SHARE_OF_GAP = 0.3
+_FIRST_SHARE_OF_GAP = 0.2
 _WORK_GROWTH = 3.0
 
 
 class Ladder:
-    def __init__(self, workshop: Workshop, start: Bounded, effort: Effort) -> None:
-        self._workshop, self._dual, self._effort = workshop, start.dual, effort
-        self._floor = math.nextafter(start.bound, -math.inf)
-        self._rise = _FIRST_SHARE_OF_GAP * (workshop.ceiling() - start.bound)
+    def __init__(self, workshop: Workshop, effort: Effort) -> None:
+        self._workshop, self._effort = workshop, effort
+        self._floor = -math.inf
+        """Every tree of interest costs more."""
+        self._rise = math.inf
         self._last_work = 0
+        self._last_bound = -math.inf
 
-    def climb(self, budget: int) -> bool:
+    def climb(self, dual: Dual, budget: int) -> bool:
         """Go on for about `budget` work, and tell whether the incumbent is proved optimal."""
         workshop = self._workshop
         limit = workshop.work + budget
-        while self._floor < workshop.ceiling():
+        if dual.bound > self._last_bound:
+            self._floor = max(self._floor, math.nextafter(dual.bound, -math.inf))
+            self._rise = min(self._rise, _FIRST_SHARE_OF_GAP * (workshop.ceiling() - dual.bound))
+            self._last_bound, self._last_work = dual.bound, 0
+        while self._floor < workshop.ceiling() and not workshop.incumbent.is_settled:
             guess, before = self._next_guess(), workshop.work
             if before + self._last_work > limit:
                 return False
-            problem = self._dual.problem.restricted(self._dual.usable(guess))
-            left = workshop.tighten(problem, self._effort, guess)
-            if left and not workshop.finish(left.dual, self._effort, max(limit - workshop.work, 0), guess):
-                self._rise /= 2
+            if not self._exhaust(dual.under(guess), guess, limit):
+                self._rise *= 0.7
                 return False
             workshop.prove(guess)
             self._step_up(guess, workshop.work - before)
         return True
 
+    def _exhaust(self, dual: Dual, guess: float, limit: int) -> bool:
+        workshop = self._workshop
+        left = workshop.tighten(dual.problem, self._effort, guess)
+        if left is None:
+            return True
+        guide = left.dual if left.dual.bound >= dual.bound or len(dual.depth) == 0 else dual
+        return workshop.finish(guide, self._effort, max(limit - workshop.work, 0), guess)
+
     def _next_guess(self) -> float:
         ceiling, step = self._workshop.ceiling(), self._workshop.incumbent.step
-        rise = max(self._rise, step, 1e-6 * ceiling)
-        return ceiling if self._floor + 1.3 * rise >= ceiling else self._floor + rise
+        guess = self._floor + max(self._rise, 1e-9 * ceiling)
+        if step > 1e-9 * ceiling:
+            # Costs are multiples of the step, so only the guesses just above those say anything new.
+            lowest = math.floor(self._floor / step) + 1
+            guess = (max(math.floor(guess / step), lowest) + 1e-3) * step
+        return ceiling if guess + 0.3 * self._rise >= ceiling else guess
 
     def _step_up(self, guess: float, work: int) -> None:
         """Choose the next rise as if the work grew exponentially with the guess."""
         growth = math.log(max(work / self._last_work, 1.01)) if self._last_work else math.log(_WORK_GROWTH)
-        self._rise = (guess - self._floor) * min(max(math.log(_WORK_GROWTH) / growth, 0.4), 1.5)
+        self._rise = (guess - self._floor) * min(max(math.log(_WORK_GROWTH) / growth, 0.4), 2.0)
         self._floor, self._last_work = guess, work

@@ -74,15 +74,18 @@ class Problem:
 
     def restricted(self, keep: BoolArray) -> Problem:
         """Keep the marked arcs, and their twins if symmetric."""
+        return self if keep.all() else self.restriction(keep)[0]
+
+    def restriction(self, keep: BoolArray) -> tuple[Problem, IndexArray, IndexArray]:
+        """Return the restricted problem, and where its vertices and its arcs were."""
         graph = self.graph
         arcs = indices(np.flatnonzero(keep | keep[self.twin] if self.symmetric else keep))
-        if len(arcs) == graph.arc_count:
-            return self
         rest, number = _compact(
             graph.vertex_count, graph.tail[arcs], graph.head[arcs], graph.weight[arcs], self.sites
         )
         root, terminals = int(number[self.root]), number[self.terminals]
-        return Problem(rest, root, terminals, self.symmetric, self.offset, Trail(self.trail, arcs))
+        problem = Problem(rest, root, terminals, self.symmetric, self.offset, Trail(self.trail, arcs))
+        return problem, indices(np.searchsorted(number, np.arange(rest.vertex_count))), arcs
 
     def rewired(self, trail: Trail, tail: IndexArray, head: IndexArray, weight: CostArray) -> Problem:
         """Replace the arcs by others between the same vertices, which may be loops or parallel."""

@@ -7,6 +7,7 @@ from planar_rst.model.control import Control
 from planar_rst.model.digraph import Digraph
 from planar_rst.model.incumbent import Incumbent
 from planar_rst.tree.branching import Branching
+from planar_rst.tree.flows import Flows, fits_flows
 from planar_rst.tree.ladder import Ladder
 from planar_rst.tree.workshop import Bounded, Effort, Workshop
 
@@ -37,7 +38,7 @@ def _finish_lightly(workshop: Workshop, start: Bounded) -> bool:
         if workshop.finish(start.dual, _LIGHT, _GLANCE):
             return True
         few = len(start.dual.problem.terminals) <= _FEW_TERMINALS
-        return few and Ladder(workshop, start, _LIGHT).climb(_LIGHT_BUDGET)
+        return few and Ladder(workshop, _LIGHT).climb(start.dual, _LIGHT_BUDGET)
 
 
 def _finish_thoroughly(workshop: Workshop, light: Bounded) -> None:
@@ -47,13 +48,20 @@ def _finish_thoroughly(workshop: Workshop, light: Bounded) -> None:
         start = workshop.tighten(light.dual.problem, _THOROUGH, is_whole=True)
     if start is None:
         return
-    ladder, branching = Ladder(workshop, start, _THOROUGH), Branching(workshop, start)
-    budget = _FIRST_BUDGET
+    ladder, budget = Ladder(workshop, _THOROUGH), _FIRST_BUDGET
+    with control.stage("subsets"):
+        if ladder.climb(start.dual, budget):
+            return
+    flows = Flows(workshop, start.dual) if fits_flows(start.dual.problem) else None
+    branching = Branching(workshop, start)
     while not workshop.incumbent.is_settled:
+        if flows:
+            with control.stage("flows"):
+                flows.advance(2 * budget)
         with control.stage("subsets"):
-            if ladder.climb(budget):
+            if ladder.climb(flows.best if flows else start.dual, budget):
                 return
         with control.stage("branching"):
-            if branching.explore(budget // 2):
+            if branching.explore(budget // 4):
                 return
-        budget *= 3
+        budget *= 2

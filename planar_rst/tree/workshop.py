@@ -103,7 +103,7 @@ class Workshop:
 
     def finish(self, dual: Dual, effort: Effort, budget: int, cap: float = math.inf) -> bool:
         """Try the subset search, and tell whether it left nothing to find."""
-        if len(dual.depth) == 0:
+        if not fits_search(dual.problem) or len(dual.depth) == 0:
             return False
         outcome = search_subsets(dual, self.ceiling(cap), budget, self.control, separators=effort.thorough)
         self.work += outcome.work + _WORK_PER_CALL
