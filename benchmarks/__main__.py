@@ -2,6 +2,7 @@
 
 import shlex
 import sys
+import traceback
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -112,6 +113,10 @@ def _run_suite(suite: Suite, bench: Bench, out: Path) -> None:
     except Skipped as reason:
         append_line(out, "skip", suite=suite.name, reason=str(reason))
         click.echo(f"{suite.name:<13}skipped: {reason}", err=True)
+    except Exception as error:
+        # The run fails, but the suites that are still to come have their turn.
+        append_line(out, "error", suite=suite.name, reason=f"{type(error).__name__}: {error}")
+        traceback.print_exc()
     finally:
         bench.restart()
 

@@ -63,8 +63,11 @@ def _flow_milp(case: Case, limit: float) -> Run:
         ),
         limit + GRACE,
     )
-    status = "optimal" if proved else "time_limit"
-    return Run(status=status, seconds=seconds, cost=cost, lower_bound=cost if proved else bound)
+    if proved:
+        return Run(status="optimal", seconds=seconds, cost=cost, lower_bound=cost)
+    return Run(
+        status="time_limit", seconds=seconds, cost=cost if cost < math.inf else None, lower_bound=bound
+    )
 
 
 def _steinerpy(case: Case, limit: float) -> Run:

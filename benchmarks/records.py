@@ -62,7 +62,9 @@ class Record:
         for name, run in runs.items():
             if run.status in ("error", "crashed"):
                 return f"{name} failed: {run.message}"
-        claims = {name: (run.lower_bound, run.cost) for name, run in runs.items() if run.cost is not None}
+        claims = {
+            name: (run.lower_bound, math.inf if run.cost is None else run.cost) for name, run in runs.items()
+        }
         if self.optimum is not None:
             claims["the listed optimum"] = (self.optimum, self.optimum)
         for first, (bound, _) in claims.items():
@@ -79,6 +81,7 @@ class Results:
     runs: list[dict[str, Any]] = field(default_factory=list)
     suites: dict[str, list[Record]] = field(default_factory=dict)
     skipped: dict[str, str] = field(default_factory=dict)
+    broken: dict[str, str] = field(default_factory=dict)
     complete: set[str] = field(default_factory=set)
 
 
@@ -101,10 +104,13 @@ def read_results(paths: list[Path]) -> Results:
                 case "start":
                     results.suites[line["suite"]] = []
                     results.complete.discard(line["suite"])
+                    results.broken.pop(line["suite"], None)
                 case "end":
                     results.complete.add(line["suite"])
                 case "skip":
                     results.skipped[line["suite"]] = line["reason"]
+                case "error":
+                    results.broken[line["suite"]] = line["reason"]
                 case "record":
                     record = line["record"]
                     runs = {side: record[side] and Run(**record[side]) for side in ("ours", "peer")}

@@ -78,7 +78,7 @@ def _table(header: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
 
 
 def faults(results: Results) -> list[str]:
-    return [
+    return [f"{name}: {reason}" for name, reason in results.broken.items()] + [
         f"{name}, {record.case}: {record.fault}"
         for name, records in results.suites.items()
         for record in records

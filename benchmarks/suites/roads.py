@@ -60,7 +60,8 @@ def _undirected(bench: Bench) -> Iterator[Record]:
 
 
 def _judge_undirected(records: list[Record]) -> Verdict:
-    excess = [r.peer.cost / r.ours.cost - 1 for r in records if r.peer and r.peer.cost and r.ours.cost]
+    solved = [record for record in records if record.ours.finished]
+    excess = [r.peer.cost / r.ours.cost - 1 for r in solved if r.peer and r.peer.cost and r.ours.cost]
     dearer = f"its trees cost {fmean(excess):.1%} more on average" if excess else ""
     return all_of(proved(records), faster(records, each=1 / 5), Verdict(dearer, True))
 

@@ -8,13 +8,14 @@ from click.testing import CliRunner
 from benchmarks import report
 from benchmarks.__main__ import main
 from benchmarks.cases import ROAD_NETWORKS, Case, Catalogue, core, load, simplified
-from benchmarks.contestants import Peer
+from benchmarks.contestants import APPROXIMATION, STEINERPY, Peer
 from benchmarks.flow_milp import flow_milp
 from benchmarks.harness import Bench, Settings
 from benchmarks.records import Record, Run, append_line, read_results
 from benchmarks.town_files import WRITERS
 from benchmarks.verdicts import faster
 from planar_rst import read_network
+from planar_rst.batch.worker import Worker
 from planar_rst.research.generate import generate
 from planar_rst.research.instance_files import write_instance
 from tests.support import case_graph, load_cases
@@ -110,6 +111,26 @@ def test_a_run_streams_checks_and_reports(data, tmp_path):
     again = CliRunner().invoke(main, ["--report", str(out), "--out", str(tmp_path / "again.jsonl")])
     assert again.exit_code == 1
     assert "the costs disagree" in again.stdout
+
+
+@pytest.mark.parametrize(("peer", "undirected"), [(STEINERPY, False), (APPROXIMATION, True)])
+def test_the_other_peers_bracket_the_optimum(peer, undirected, data):
+    pytest.importorskip(peer.library)
+    (case,) = Catalogue(data, 0, 1).fresh(data / ROAD_NETWORKS[0], 1, 4, undirected=undirected)
+    G = simplified(load(case.graph, undirected).to_directed(), nx.DiGraph())
+    with Worker() as worker:
+        run = worker.call(peer.run, case, 60)
+    assert run.finished
+    assert record(run, optimum=flow_milp(G, case.roots, case.terminals)[0]).fault is None
+
+
+def test_a_broken_suite_fails_the_run_but_not_the_next_suite(data, tmp_path):
+    (data / ROAD_NETWORKS[0]).write_text("<graphml")
+    arguments = ["vertex-count", "pace", "--data", str(data), "--out", str(tmp_path / "results.jsonl")]
+    result = CliRunner().invoke(main, arguments)
+    assert result.exit_code == 1
+    assert "**Fault** in vertex-count: InputError" in result.stdout
+    assert "`pace`" in result.stdout
 
 
 def test_without_data_the_suites_say_why_they_skip(tmp_path):
