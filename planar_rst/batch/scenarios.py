@@ -33,7 +33,7 @@ class Scenario(NamedTuple):
 
 
 def read_scenarios(source: str | os.PathLike[str] | Iterable[Mapping[str, Any]]) -> list[Scenario]:
-    entries = _table_entries(source) if isinstance(source, str | os.PathLike) else source
+    entries = table_entries(source) if isinstance(source, str | os.PathLike) else source
     scenarios: dict[str, Scenario] = {}
     for position, entry in enumerate(entries):
         if not isinstance(entry, Mapping) or "roots" not in entry:
@@ -60,8 +60,11 @@ def _settled(value: Any) -> Any:
     return list(value) if isinstance(value, Iterable) and not isinstance(value, str | tuple) else value
 
 
-def _table_entries(path: str | os.PathLike[str]) -> Iterator[dict[str, Any]]:
-    table = read_table(path, known=[synonym for synonyms in _COLUMNS.values() for synonym in synonyms])
+def table_entries(
+    path: str | os.PathLike[str], *, encoding: str | None = None, decimal: str | None = None
+) -> Iterator[dict[str, Any]]:
+    known = [synonym for synonyms in _COLUMNS.values() for synonym in synonyms]
+    table = read_table(path, known=known, encoding=encoding, decimal=decimal)
     table.need("the roots", *_COLUMNS["roots"])
     columns = {key: column for key, synonyms in _COLUMNS.items() if (column := table.find(*synonyms))}
     if fixed := table.find(*_FIXED):

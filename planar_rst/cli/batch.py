@@ -52,10 +52,12 @@ def command(
     """
     from planar_rst.api import Network
     from planar_rst.batch.run import output_files, solve_batch
+    from planar_rst.batch.scenarios import table_entries
     from planar_rst.writers.atomic import check_writable
 
     for path in output_files(out):
         check_writable(path, inputs=[*source.files, *costs.files, scenarios])
+    entries = list(table_entries(scenarios, encoding=source.encoding, decimal=source.decimal))
     G = source.read()
     network = Network(G, **costs.keywords(G))
     started = False
@@ -72,7 +74,7 @@ def command(
 
     options = {**search.keywords(), "threads": search.threads or 1, "problem": problem, "progress": show}
     try:
-        rows = solve_batch(network, scenarios, out, workers=workers, scheduler=scheduler, **options)
+        rows = solve_batch(network, entries, out, workers=workers, scheduler=scheduler, **options)
     except KeyboardInterrupt:
         tell("The finished scenarios are saved. Run the same command again to resume.")
         raise

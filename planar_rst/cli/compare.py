@@ -115,13 +115,14 @@ def _from_file(source: Source, query: Query, costs: Costs) -> dict[str, Any]:
     for name in ("sizes", "root_count", "terminal_count", "seed"):
         if context.get_parameter_source(name) is not click.core.ParameterSource.DEFAULT:
             raise click.UsageError(f"--{name.replace('_', '-')} belongs to --family, not to FILE.")
-    if query.pairs:
-        raise click.UsageError("compare takes roots and terminals, not --pairs.")
     G = source.read()
     paying = costs.keywords(G)
     question = query.pose(G, closed=paying["closed"])
+    if question.pairs:
+        raise click.UsageError("compare takes roots and terminals, not pairs.")
     sites = {"roots": question.roots, "terminals": question.terminals, "bypass": question.bypass}
-    return {"graphs": G, "problem": query.problem, **sites, **paying}
+    problem = question.problem if question.bypass else query.problem
+    return {"graphs": G, "problem": problem, **sites, **paying}
 
 
 def _from_family(query: Query, costs: Costs, flags: dict[str, Any]) -> dict[str, Any]:
