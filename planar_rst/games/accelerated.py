@@ -1,201 +1,147 @@
-"""The accelerated game: its moves, and Dijkstra's search over its states.
+"""Method `game`: Theorem 2 for pedestal and Theorem 3 for trunk, on any digraph."""
 
-A state packs, from the low end: the F-tokens, the B-tokens, the terminals that still wait, and the place of
-the *open* F-token, if any. Move 4b may end on any vertex. Rather than list n moves for each flip, the search
-makes the flip 4a and leaves its F-token open: until it closes, that token alone moves, and may collect.
-"""
-
-from typing import NamedTuple
+from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
-from planar_rst.games.arena import MOVES, WINNER, Arena, Moves, expect, make_room, move_buffer, offer, settle
-from planar_rst.games.held_karp import held_karp, walk_table
-from planar_rst.games.tokens import WordArray, pack_except, place_of, unpack, with_token
-from planar_rst.model.arrays import CostArray, Flag
-from planar_rst.model.digraph import Digraph
-from planar_rst.model.outside import Outside, outside_cost
-from treewidth.jit import is_raised, kernel, leaf
-
-FORWARD, BACKWARD, FLIP, CONTINUE = range(4)
-"""A move's code packs kind, vertex and detail from the low end; the vertex is where its token lands.
-
-The detail is the index of the token that moved; for a flip, also those of the last and the visited tokens.
-"""
-TOKEN_INDEX_BITS = 6
-ROUNDING = 1 + 1e-12
-"""Sums that are equal but for rounding differ by less than this factor."""
+from planar_rst.games.arena import cheapest_play
+from planar_rst.games.board import ROUNDING, Board, Goal, new_board, search_game
+from planar_rst.games.held_karp import Leg
+from planar_rst.games.play import Move, Play, State, members
+from planar_rst.games.replay import read_play
+from planar_rst.games.trunk import without_bypass
+from planar_rst.model.arrays import CostArray, IndexArray
+from planar_rst.model.control import Control
+from planar_rst.model.digraph import Digraph, indices, reverse
+from planar_rst.model.instance import Instance
+from planar_rst.model.outside import no_outside
+from planar_rst.steiner.dreyfus_wagner import subsets_of
+from planar_rst.steiner.engine import DREYFUS_WAGNER, SteinerEngine
 
 
-class Board(NamedTuple):
-    """A graph prepared for play, with room to expand one state."""
-
-    graph: Digraph
-    legs: CostArray
-    """[u, v, X]: ST(u, X + v) for each set X of terminals."""
-    bits: int
-    """The bits of one token."""
-    width: int
-    """The bits of all F-tokens."""
-    terminal_count: int
-    tokens: WordArray
-    walks: CostArray
-    moves: Moves
+def solve_by_game(instance: Instance, control: Control, engine: SteinerEngine = DREYFUS_WAGNER) -> IndexArray:
+    """Return the arcs of an optimal network, from a cheapest play of the accelerated game."""
+    instance = without_bypass(instance, engine.method)
+    engine.require(instance)
+    graph, terminals = instance.graph, instance.terminals.tolist()
+    if len(instance.roots) == 1:
+        control.count("search", table_entries=graph.vertex_count << len(terminals))
+        return indices(engine.tree(graph, int(instance.roots[0]), terminals, control))
+    if instance.problem == "trunk":
+        return indices(_solve_trunk(instance, control, engine))
+    return indices(_play_arcs(graph, accelerated_play(instance, control, engine), terminals, control, engine))
 
 
-class Goal(NamedTuple):
-    """Where a play may end, and lower bounds on what it costs to get there."""
-
-    finish: CostArray
-    """[v, D]: move 5 with both tokens on v."""
-    from_front: CostArray
-    """[v]: no play ends for less while an F-token is on v."""
-    from_back: CostArray
-    best: CostArray
-    """One entry: the cost of the cheapest finished play."""
-
-
-def new_board(graph: Digraph, legs: CostArray, pairs: int) -> Board:
-    """Prepare for play with at most `pairs` F-tokens and as many B-tokens."""
-    label_count, bits = legs.shape[2], graph.vertex_count.bit_length()
-    degree = int(np.diff(graph.first_out).max() + np.diff(graph.first_in).max())
-    moves = move_buffer((pairs * degree + pairs**2 * 4 ** (pairs - 1)) * label_count)
-    tokens, walks = np.empty(2 * pairs, np.int64), walk_table(pairs, 2 * pairs, label_count)
-    return Board(graph, legs, bits, pairs * bits, label_count.bit_length() - 1, tokens, walks, moves)
+def accelerated_play(instance: Instance, control: Control, engine: SteinerEngine = DREYFUS_WAGNER) -> Play:
+    """Return a cheapest play for a pedestal instance, which with one root is a single move 5."""
+    (hub, *others), terminals = instance.roots.tolist(), instance.terminals.tolist()
+    if not others:
+        cost, none = float(engine.costs(instance.graph, terminals, control)[-1, hub]), frozenset[int]()
+        start, legs = State(none, none, frozenset(terminals)), (Leg(hub, hub, (1 << len(terminals)) - 1),)
+        return Play(start, (Move("5", hub, hub, start, cost, legs),))
+    board = new_board(instance.graph, _legs(instance.graph, terminals, control, engine), len(others))
+    closing = np.full(instance.graph.vertex_count, np.inf)
+    closing[hub] = 0
+    found = _search(board, np.array([sorted(others)]), np.zeros(1), closing, np.inf, control)
+    assert found is not None, "a solvable instance has a play"
+    return read_play(board, found[2], terminals)
 
 
-@leaf
-def _add_move(board: Board, count: int, state: tuple[int, int, int], cost: float, code: int) -> int:
-    fronts, backs, waiting = state
-    board.moves.key[count] = fronts | (backs | waiting << board.width) << board.width
-    board.moves.cost[count], board.moves.code[count] = cost, code
-    return count + 1
+def _solve_trunk(instance: Instance, control: Control, engine: SteinerEngine) -> list[int]:
+    """Search all guesses of ρ that give r0 the same companions at once, as start states of one game."""
+    graph, roots, terminals = instance.graph, instance.roots.tolist(), instance.terminals.tolist()
+    backward, original = reverse(graph)
+    entering = engine.costs(backward, roots, control)
+    board = new_board(graph, _legs(graph, terminals, control, engine), len(roots) - 1)
+
+    everyone = len(entering) - 1
+    totals = entering[everyone] + board.legs[:, :, -1].diagonal()
+    best, hub = float(totals.min()), int(totals.argmin())
+    entries, play = [(everyone, hub)], None
+    for companions in range(1, everyone, 2):
+        for groups in _partitions(everyone ^ companions):
+            places, costs = _guesses(entering[groups], best)
+            found = _search(board, np.sort(places), costs, entering[companions], best, control)
+            if found is not None:
+                best, start, keys = found
+                hub = keys[-1] % (1 << board.bits) - 1
+                entries = [(companions, hub), *zip(groups, places[start].tolist(), strict=True)]
+                play = read_play(board, keys, terminals)
+
+    arcs = (
+        _play_arcs(graph, play, terminals, control, engine)
+        if play
+        else engine.tree(graph, hub, terminals, control)
+    )
+    for group, vertex in entries:
+        arcs += original[engine.tree(backward, vertex, members(group, roots), control)].tolist()
+    return arcs
 
 
-@leaf
-def _code(board: Board, kind: int, vertex: int, detail: int) -> int:
-    return kind | (vertex | detail << board.bits) << 2
+def _partitions(mask: int) -> Iterator[list[int]]:
+    if not mask:
+        yield []
+        return
+    lowest = mask & -mask
+    for others in reversed(subsets_of(mask ^ lowest)):
+        for groups in _partitions(mask ^ lowest ^ others):
+            yield [lowest | others, *groups]
 
 
-@leaf
-def _expand(board: Board, key: int) -> int:
-    """Write the moves out of a state to board.moves, and return their number."""
-    graph, tokens, bits, width = board.graph, board.tokens, board.bits, board.width
-    fronts, backs = key & ((1 << width) - 1), (key >> width) & ((1 << width) - 1)
-    waiting = (key >> 2 * width) & ((1 << board.terminal_count) - 1)
-    open_token = (key >> (2 * width + board.terminal_count)) - 1
-    front_count = unpack(fronts, bits, tokens, np.int64(0))
-    token_count = unpack(backs, bits, tokens, front_count)
-    count = np.int64(0)
-
-    kind = FORWARD if open_token < 0 else CONTINUE
-    for index in range(front_count):
-        if open_token < 0 or open_token == index:
-            others = pack_except(tokens, np.int64(0), front_count, 1 << index, bits)
-            for arc in range(graph.first_out[tokens[index]], graph.first_out[tokens[index] + 1]):
-                head = np.int64(graph.head[arc])
-                state = with_token(others, head, bits), backs, waiting
-                count = _add_move(board, count, state, graph.weight[arc], _code(board, kind, head, index))
-    if open_token >= 0:
-        vertex, label = tokens[open_token], waiting
-        while label:
-            cost, code = board.legs[vertex, vertex, label], _code(board, kind, vertex, open_token)
-            count = _add_move(board, count, (fronts, backs, waiting ^ label), cost, code)
-            label = (label - 1) & waiting
-        return count
-
-    for index in range(front_count, token_count):
-        others, vertex = pack_except(tokens, front_count, token_count, 1 << index, bits), tokens[index]
-        for position in range(graph.first_in[vertex], graph.first_in[vertex + 1]):
-            arc = graph.in_arc[position]
-            tail = np.int64(graph.tail[arc])
-            moved, code = with_token(others, tail, bits), _code(board, np.int64(BACKWARD), tail, index)
-            count = _add_move(board, count, (fronts, moved, waiting), graph.weight[arc], code)
-            label = waiting
-            while label:
-                cost = board.legs[tail, vertex, label]
-                count = _add_move(board, count, (fronts, moved, waiting ^ label), cost, code)
-                label = (label - 1) & waiting
-
-    for first in range(front_count):
-        held_karp(board.legs, tokens, token_count, first, waiting, board.walks)
-        for visited in range(1 << front_count, 1 << token_count):
-            if not (visited >> first) & 1:
-                continue
-            others = pack_except(tokens, np.int64(0), front_count, visited, bits)
-            moved = with_token(
-                pack_except(tokens, front_count, token_count, visited, bits), tokens[first], bits
-            )
-            for last in range(front_count, token_count):
-                if (visited >> last) & 1:
-                    landed = with_token(others, tokens[last], bits)
-                    detail = first | (last | visited << TOKEN_INDEX_BITS) << TOKEN_INDEX_BITS
-                    code, label = _code(board, np.int64(FLIP), tokens[last], detail), waiting
-                    while label >= 0:
-                        cost = board.walks[first, visited, last, label]
-                        count = _add_move(board, count, (landed, moved, waiting ^ label), cost, code)
-                        label = (label - 1) & waiting if label else -1
-    return count
+def _guesses(entering: CostArray, limit: float) -> tuple[np.ndarray, CostArray]:
+    """Return the ways to give each group of roots its own vertex for less than `limit`, and their costs."""
+    places, costs = np.empty((1, 0), np.int64), np.zeros(1)
+    for group_costs in entering:
+        rows, vertices = np.nonzero(costs[:, None] + group_costs < limit)
+        distinct = (places[rows] != vertices[:, None]).all(axis=1)
+        rows, vertices = rows[distinct], vertices[distinct]
+        places, costs = np.column_stack([places[rows], vertices]), costs[rows] + group_costs[vertices]
+    return places, costs
 
 
-@leaf
-def _still_to_pay(board: Board, goal: Goal, outside: Outside, label: int, key: int) -> float:
-    field = (1 << board.bits) - 1
-    least = outside_cost(outside, label, ((key >> board.width) & field) - 1, (key & field) - 1)
-    if len(goal.finish):
-        for shift in range(0, board.width, board.bits):
-            front, back = (key >> shift) & field, (key >> (board.width + shift)) & field
-            if front:
-                least = max(least, goal.from_front[front - 1])
-            if back:
-                least = max(least, goal.from_back[back - 1])
-    return least
+def _search(
+    board: Board, places: np.ndarray, costs: CostArray, closing: CostArray, limit: float, control: Control
+) -> tuple[float, int, list[int]] | None:
+    """Play from pairs of tokens on each row of `places`, to end on any vertex v for a further closing[v].
+
+    Return the cost, start row and states of the cheapest play, if it costs less than `limit`.
+    """
+    hubs = np.flatnonzero(closing < np.inf)
+    to_hub, from_hub = board.legs[:, hubs, 0], board.legs[hubs, :, 0].T
+    finish = np.ascontiguousarray(closing[:, None] + board.legs.diagonal().T)
+    bounds = ((legs + closing[hubs]).min(axis=1, initial=np.inf) for legs in (to_hub, from_hub))
+    goal = Goal(finish, next(bounds), next(bounds), np.full(1, limit))
+    if limit == np.inf:
+        # Walking each token home is a play, so nothing dearer need be stored.
+        limit = (to_hub[places[0]].sum() + from_hub[places[0]].sum() + finish[hubs, -1].sum()) * ROUNDING
+    packed = ((places + 1) << board.bits * np.arange(places.shape[1])).sum(axis=1)
+    keys = packed | packed << board.width | (board.legs.shape[2] - 1) << 2 * board.width
+    search = partial(search_game, board, goal, no_outside(len(closing), limit), control.stop)
+    found = cheapest_play(search, keys, costs, _key_bits(board), control)
+    return None if found is None else (float(goal.best[0]), *found)
 
 
-@leaf
-def search_states(board: Board, goal: Goal, arena: Arena, outside: Outside, label: int, stop: Flag) -> bool:
-    """Settle states until none is cheaper than the best finished play. Return False for want of room."""
-    moves, bits, width = board.moves, board.bits, board.width
-    open_shift, token_set = 2 * width + board.terminal_count, (1 << width) - 1
-    while not is_raised(stop):
-        if not make_room(arena, 2 * len(moves.key)):
-            return False
-        parent = settle(arena, goal.best[0])
-        if parent < 0:
-            break
-        key, reached = arena.key[parent], arena.cost[parent]
-        front = key & token_set
-        if front == (key >> width) & token_set and front <= len(goal.finish) and key >> open_shift == 0:
-            finished = reached + goal.finish[front - 1, key >> 2 * width]
-            if finished < goal.best[0]:
-                goal.best[0], arena.counts[WINNER] = finished, parent
-
-        count, kept, ceiling = _expand(board, key), 0, min(outside.ceiling, goal.best[0])
-        arena.counts[MOVES] += count
-        for index in range(count):
-            child, cost = moves.key[index], reached + moves.cost[index]
-            least = cost + _still_to_pay(board, goal, outside, label, child)
-            if least <= ceiling and least < np.inf:
-                expect(arena, child)
-                moves.key[kept], moves.cost[kept], moves.code[kept] = child, cost, moves.code[index]
-                kept += 1
-        for index in range(kept):
-            child, cost, code = moves.key[index], moves.cost[index], moves.code[index]
-            known = offer(arena, child, cost, parent)
-            # Any F-token could collect without harm to the network. So where the closed state can be
-            # had for less, the open one lies on no optimal play.
-            if code & 3 >= FLIP and child >> 2 * width and cost <= known * ROUNDING:
-                place = place_of(child & token_set, (code >> 2) & ((1 << bits) - 1), bits)
-                offer(arena, child | place << open_shift, cost, parent)
-    return True
+def _key_bits(board: Board) -> int:
+    open_bits = (board.width // board.bits).bit_length() if board.terminal_count else 0
+    return 2 * board.width + board.terminal_count + open_bits
 
 
-@kernel
-def search_game(board: Board, goal: Goal, arena: Arena, outside: Outside, stop: Flag) -> bool:
-    return search_states(board, goal, arena, outside, np.int64(0), stop)
+def _legs(graph: Digraph, terminals: list[int], control: Control, engine: SteinerEngine) -> CostArray:
+    size, label_count = graph.vertex_count, 1 << len(terminals)
+    legs = np.empty((size, size, label_count))
+    for end in range(size):
+        legs[:, end] = engine.costs(graph, [*terminals, end], control)[label_count:].T
+    control.count("search", table_entries=legs.size)
+    return legs
 
 
-@kernel
-def list_moves(board: Board, key: int) -> int:
-    """Expand a state again, so that a play can be read from board.moves and board.walks."""
-    return _expand(board, key)
+def _play_arcs(
+    graph: Digraph, play: Play, terminals: list[int], control: Control, engine: SteinerEngine
+) -> list[int]:
+    legs = (leg for move in play.moves for leg in move.legs)
+    return [
+        arc
+        for start, end, label in legs
+        for arc in engine.tree(graph, start, [*members(label, terminals), end], control)
+    ]

@@ -142,6 +142,12 @@ def expect(arena: Arena, key: int) -> None:
 
 
 @leaf
+def known_cost(arena: Arena, key: int) -> float:
+    entry = arena.slots[_slot_of(arena, key)]
+    return entry.cost if entry.key else np.inf
+
+
+@leaf
 def offer(arena: Arena, key: int, cost: float, parent: int) -> float:
     """Queue a state if this way to it is the cheapest so far. Return its least known cost."""
     slot = _slot_of(arena, key)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planar_rst.model.arrays import CostArray
 from planar_rst.games.tokens import WordArray
+from planar_rst.model.arrays import CostArray
 from planar_rst.steiner.dreyfus_wagner import subsets_of
 from treewidth.jit import leaf
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planar_rst.games.accelerated import Board, Goal, new_board, search_states
 from planar_rst.games.arena import SETTLED, Arena, clear, make_room, new_arena, offer
+from planar_rst.games.board import Board, Goal, new_board, search_states
 from planar_rst.model.arrays import CostArray, Flag, IndexArray
 from planar_rst.model.control import Control
 from planar_rst.model.digraph import Digraph

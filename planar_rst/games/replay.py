@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from planar_rst.games.accelerated import BACKWARD, FLIP, FORWARD, TOKEN_INDEX_BITS, Board, list_moves
+from planar_rst.games.board import BACKWARD, FLIP, FORWARD, TOKEN_INDEX_BITS, Board, list_moves
 from planar_rst.games.held_karp import Leg, trace_walk
 from planar_rst.games.play import Move, Play, State, members
 from planar_rst.games.tokens import vertices_of

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from treewidth.jit import leaf
 
 WordArray = NDArray[int64]
-WORD_BITS = 63
 
 
 @leaf
@@ -32,6 +31,12 @@ def place_of(packed: int, vertex: int, bits: int) -> int:
             return place
         packed, place = packed >> bits, place + 1
     return 0
+
+
+@leaf
+def without_token(packed: int, vertex: int, bits: int) -> int:
+    above = place_of(packed, vertex, bits) * bits
+    return (packed & ((1 << (above - bits)) - 1)) | (packed >> above) << (above - bits) if above else packed
 
 
 @leaf

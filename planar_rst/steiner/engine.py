@@ -1,15 +1,22 @@
 """What the accelerated game asks of an ST algorithm."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from planar_rst.model.arrays import CostArray
 from planar_rst.model.control import Control
 from planar_rst.model.digraph import Digraph
+from planar_rst.model.instance import Instance
+from planar_rst.search.work import require_within_reach
 from planar_rst.steiner.dreyfus_wagner import steiner_table
 
 
 class SteinerEngine(NamedTuple):
+    method: str
+    """The name of the method that plays the game on this engine."""
+    require: Callable[[Instance], None]
+    """Raises InputError or TooLarge for what that method cannot solve."""
     costs: Callable[[Digraph, Sequence[int], Control], CostArray]
     """ST as an array [subset of the terminals, vertex]."""
     tree: Callable[[Digraph, int, Sequence[int], Control], list[int]]
@@ -24,4 +31,4 @@ def _tree(graph: Digraph, root: int, terminals: Sequence[int], control: Control)
     return steiner_table(graph, terminals, control).arcs(root, (1 << len(terminals)) - 1)
 
 
-DREYFUS_WAGNER = SteinerEngine(_costs, _tree)
+DREYFUS_WAGNER = SteinerEngine("game", partial(require_within_reach, "game"), _costs, _tree)

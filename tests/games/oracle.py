@@ -2,10 +2,11 @@
 
 import math
 import random
+from itertools import combinations
 
 import networkx as nx
-import numpy as np
 
+from planar_rst.games.referee import Referee
 from planar_rst.model.digraph import build_digraph, indices
 from planar_rst.model.instance import Instance
 from tests.support import connects, load_cases
@@ -50,7 +51,7 @@ def serves(instance, arcs):
 
 def assert_optimal(instance, arcs, optimum):
     assert serves(instance, arcs)
-    assert math.isclose(instance.graph.weight[np.unique(arcs)].sum(), optimum, rel_tol=1e-9, abs_tol=1e-12)
+    assert math.isclose(instance.graph.weight[sorted(set(arcs))].sum(), optimum, rel_tol=1e-9, abs_tol=1e-12)
 
 
 def brute_force(instance):
@@ -94,3 +95,22 @@ def grid_instance(side, root_count, terminal_count, seed=0):
     return make_instance(
         [(u, v, rng.randint(1, 20)) for u, v in grid.edges], sites[:root_count], sites[root_count:]
     )
+
+
+def arc_list(graph):
+    return list(zip(graph.tail.tolist(), graph.head.tolist(), graph.weight.tolist(), strict=True))
+
+
+def referee_for(instance, **options):
+    return Referee(arc_list(instance.graph), instance.roots.tolist(), instance.terminals.tolist(), **options)
+
+
+def fewest_steiner_vertices(instance):
+    sites = {*instance.roots.tolist(), *instance.terminals.tolist()}
+    others = set(range(instance.graph.vertex_count)) - sites
+    for size in range(len(others) + 1):
+        for chosen in map(sites.union, combinations(others, size)):
+            inside = [a for a, (u, v, _) in enumerate(arc_list(instance.graph)) if {u, v} <= chosen]
+            if serves(instance, inside):
+                return size
+    return None
