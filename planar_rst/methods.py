@@ -1,11 +1,16 @@
 """The methods that can be named. Each is imported when it first runs."""
 
+from dataclasses import replace
 from importlib import import_module
 
-from planar_rst.errors import InputError
+from planar_rst.errors import InputError, TooLarge
 from planar_rst.model.arrays import IndexArray
-from planar_rst.model.control import Control
+from planar_rst.model.control import Control, usable_memory
+from planar_rst.model.digraph import build_digraph
 from planar_rst.model.instance import Instance, Method
+
+# What HiGHS takes on road networks, in the steps of search/work.py.
+MILP_STEPS_PER_FLOW = 200_000
 
 
 def _lazy(name: str, module: str, function: str) -> Method:
@@ -50,3 +55,31 @@ def require_applicable(method: Method | None, problem: str) -> None:
             "path can be led through; without it the problem is W[1]-hard in the number of terminals, even "
             "with two roots (Suchý, Theorem 1). Use method 'auto' or 'mip'."
         )
+
+
+def refuse_at_once(method: Method | None, instance: Instance, reduce: bool) -> None:
+    """Refuse, before any bound is computed, a method that could not finish even on the sites alone."""
+    if method is None or method is MIP or method not in NAMED.values() or not reduce:
+        return
+    from planar_rst.search.work import require_within_reach
+    from supermoves.catalogue import CATALOGUED_ROOTS
+
+    sites = len({*instance.roots.tolist(), *instance.terminals.tolist()})
+    require_within_reach(method.name, replace(instance, graph=build_digraph(sites, [], [], [])[0]))
+    if method is PLANAR and len(instance.roots) > CATALOGUED_ROOTS:
+        raise TooLarge(
+            f"Method planar would need the shapes for {len(instance.roots)} roots, tens of thousands or more; "
+            f"its catalogue ends at {CATALOGUED_ROOTS} roots. Use method auto."
+        )
+
+
+def choose_unshrunk(instance: Instance) -> Method:
+    """Choose between the dense planar method and the MILP, for "auto" on a graph that is searched whole."""
+    from planar_rst.search.work import Size, method_work
+
+    roots, terminals = len(instance.roots), len(instance.terminals)
+    if instance.problem == "pairs" or len(instance.pairs) or roots > 4 or roots + terminals > 24:
+        return MIP
+    work = method_work("planar", Size(instance.graph.vertex_count, roots, terminals, trunk=instance.problem == "trunk"))
+    milp_steps = MILP_STEPS_PER_FLOW * instance.graph.arc_count * (2 * roots + terminals)
+    return PLANAR if work.steps <= milp_steps and work.memory <= usable_memory() else MIP

@@ -11,7 +11,7 @@ from planar_rst.compile.layout import Layout
 from planar_rst.compile.posing import Posed, pose
 from planar_rst.compile.query import Query
 from planar_rst.compile.streets import Streets
-from planar_rst.engine import Engine
+from planar_rst.engine.recipe import Engine
 from planar_rst.errors import InputError
 from planar_rst.methods import require_applicable
 from planar_rst.model.incumbent import FLOAT_TOLERANCE, Incumbent

@@ -59,6 +59,11 @@ class Incumbent:
         self.on_change()
         return True
 
+    def impose(self, arcs: ArrayLike) -> None:
+        """Make this network the answer even if it is dearer. What has been proved so far stands."""
+        network, self._bound = np.unique(indices(arcs)), self.lower_bound
+        self.arcs, self.cost = network, self._price(network)
+
     def raise_bound(self, bound: float) -> None:
         """Record that no network cheaper than the incumbent costs less than `bound`."""
         if bound > self._bound:

@@ -1,6 +1,6 @@
 """An instance before forking, whose vertices and two-way streets may carry a cost of their own."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -52,6 +52,17 @@ class Task:
         for vertices in (self.instance.roots, self.instance.terminals, self.instance.pairs):
             marks[vertices] = True
         return marks
+
+    @property
+    def prices(self) -> CostArray:
+        """List all that can be bought: each arc, then each arc's street, then each vertex."""
+        return np.concatenate([self.graph.weight, self.shared.street, self.shared.toll])
+
+    def with_prices(self, prices: CostArray) -> "Task":
+        count = self.graph.arc_count
+        street = prices[count : 2 * count]
+        shared = SharedCosts(prices[2 * count :], np.where(street > 0, self.shared.twin, np.int32(-1)), street)
+        return Task(replace(self.instance, graph=self.graph._replace(weight=prices[:count])), shared)
 
     def price(self, arcs: IndexArray) -> float:
         """Return the cost of a network given as distinct arcs."""

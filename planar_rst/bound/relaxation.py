@@ -1,0 +1,136 @@
+"""The state of the primal-dual iteration on one task, and how it follows the task as that shrinks."""
+
+import math
+from typing import Self
+
+import numpy as np
+
+from planar_rst.bound.lanes import BLOCK, TILE, aligned_zeros
+from planar_rst.bound.region import Point, Region, Tiles, list_region, mark_restless, unpack
+from planar_rst.bound.split import Split, fill_split
+from planar_rst.bound.step import run_epoch
+from planar_rst.model.arrays import CostArray, Flag, IndexArray
+from planar_rst.model.digraph import Digraph, indices
+from planar_rst.model.task import Task
+
+# In units of the first network's cost. No optimum uses a dearer arc, and float32 could not hold them all.
+DEAREST = 4.0
+
+
+class Relaxation:
+    """The flow LP of a task with arc weights only. Costs and potentials are in multiples of `unit`."""
+
+    def __init__(self, task: Task, unit: float) -> None:
+        self.task, self.unit = task, unit
+        self.tau = len(task.commodities) / 3
+        self._least_tau = 0.7 * self.tau
+        self.region = _new_region(task.graph)
+        self.sides = [_new_point(task.graph, ends) for ends in self._group_commodities()]
+        self.tiles = [_new_tiles(side) for side in self.sides]
+        self.set_costs()
+
+    def set_costs(self) -> None:
+        for side, cost in zip(self.sides, self._arc_costs(), strict=True):
+            side.cost[:] = self.scaled(cost)
+
+    def scaled(self, cost: CostArray) -> CostArray:
+        return np.minimum(cost, DEAREST * self.unit) / self.unit
+
+    def start_from(self, potentials: list[CostArray], paths: dict[tuple[int, int], IndexArray]) -> None:
+        """Start from each side's potentials[commodity, vertex], and a unit flow along each path given."""
+        for side, potential in zip(self.sides, potentials, strict=True):
+            side.potential[:-1, : len(side.ends)] = potential.T / self.unit
+            for j, (source, target) in enumerate(side.ends.tolist()):
+                if (path := paths.get((source, target))) is not None:
+                    side.flow[path, j] = side.level[path] = 1
+
+    def carried_to(self, task: Task, vertices: IndexArray, arcs: IndexArray) -> Self:
+        """Return a relaxation of a shrunk task that goes on from here. The arrays say where its parts were."""
+        smaller = type(self)(task, self.unit)
+        smaller.tau = self.tau
+        for old, new in zip(self.sides, smaller.sides, strict=True):
+            # A commodity that is new, and so has no column to take over, starts at rest.
+            column = {(source, target): j for j, (source, target) in enumerate(old.ends.tolist())}
+            was = np.array([column.get((source, target), -1) for source, target in vertices[new.ends].tolist()])
+            kept = np.flatnonzero(was >= 0) if len(was) != len(column) else slice(len(was))
+            taken = was[kept] if len(was) != len(column) else kept
+            new.flow[:, kept] = old.flow.take(arcs, axis=0)[:, taken]
+            new.potential[:-1, kept] = old.potential.take(vertices, axis=0)[:, taken]
+            new.level[:] = old.level[arcs]
+        return smaller
+
+    def iterate(self, steps: int, stop: Flag) -> int:
+        """Run one epoch, rebalance the step sizes, and return the work in arc visits."""
+        region, pairs = self.region, list(zip(self.sides, self.tiles, strict=True))
+        for marks in (region.arc_state, region.is_awake, region.sizes):
+            marks.fill(0)
+        for side, tiles in pairs:
+            mark_restless(side, region, self.tau)
+            np.copyto(tiles.potential_anchor, side.potential)
+        list_region(region)
+        work = self._run_epoch(steps, stop)
+        primal, dual = map(sum, zip(*(unpack(side, tiles, region) for side, tiles in pairs), strict=True))
+        if primal > 0 and dual > 0:
+            self.tau /= math.sqrt(min(max(self.tau * math.sqrt(dual / 0.499 / primal), 0.25), 4))
+            self.tau = min(max(self.tau, self._least_tau), 1e4)
+        return work
+
+    def splits(self) -> list[Split]:
+        """Return cost splits whose bounds add up to a bound on the task."""
+        graph, splits = self.task.graph, []
+        for side, slack in zip(self.sides, self._arc_costs(), strict=True):
+            splits.append(Split(side.ends, np.empty((len(side.ends), graph.arc_count)), slack))
+            fill_split(side, graph, self.tau, self.unit, splits[-1])
+        return splits
+
+    def usage(self) -> CostArray:
+        """Return how much of each arc the flows buy, from 0 to 1."""
+        levels = self.sides[0].level if len(self.sides) == 1 else np.maximum(*(s.level for s in self.sides))
+        return np.minimum(levels, 1, dtype=np.float64)
+
+    def purchases(self) -> CostArray:
+        """Return how much the flows buy of each entry of the task's `prices`."""
+        graph = self.task.graph
+        return np.concatenate([self.usage(), np.zeros(graph.arc_count + graph.vertex_count)])
+
+    def _group_commodities(self) -> list[IndexArray]:
+        return [self.task.commodities]
+
+    def _arc_costs(self) -> list[CostArray]:
+        return [self.task.graph.weight.copy()]
+
+    def _run_epoch(self, steps: int, stop: Flag) -> int:
+        return run_epoch(self.sides[0], self.tiles[0], self.region, self.tau, steps, stop)
+
+
+def _new_point(graph: Digraph, ends: IndexArray) -> Point:
+    lanes = -(-len(ends) // BLOCK) * BLOCK
+    cost, level = np.zeros((2, graph.arc_count), np.float32)
+    flow = np.zeros((graph.arc_count, len(ends)), np.float32)
+    return Point(indices(ends), cost, level, flow, aligned_zeros(graph.vertex_count + 1, lanes))
+
+
+def _new_tiles(point: Point) -> Tiles:
+    count, (rows, lanes) = len(point.cost) // TILE + 1, point.potential.shape
+    return Tiles(
+        *np.empty((2, count * TILE), np.int32),
+        *aligned_zeros(4, count * TILE),
+        *aligned_zeros(2, count, len(point.ends), TILE),
+        *aligned_zeros(2, rows, lanes),
+        aligned_zeros(lanes, TILE),
+    )
+
+
+def _new_region(graph: Digraph) -> Region:
+    arcs, vertices = graph.arc_count, graph.vertex_count
+    ends = graph.first_out + graph.first_in
+    return Region(
+        graph,
+        arc_state=np.empty(arcs, np.uint8),
+        is_awake=np.empty(vertices, np.uint8),
+        flowing=np.empty(arcs, np.int32),
+        watched=np.empty(arcs, np.int32),
+        awake=np.empty(vertices, np.int32),
+        sizes=np.zeros(3, np.int32),
+        inverse_degree=np.divide(1, np.maximum(ends[1:] - ends[:-1], 1), dtype=np.float32),
+    )
