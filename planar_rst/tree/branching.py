@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from planar_rst.model.digraph import indices
+from planar_rst.tree.dual import Dual
 from planar_rst.tree.problem import Problem
 from planar_rst.tree.workshop import Bounded, Effort, Workshop
 
@@ -21,17 +22,25 @@ _Node = tuple[float, int, Problem]
 class Branching:
     """Takes the lowest bound first, and goes depth first while the waiting nodes fill their memory."""
 
-    def __init__(self, workshop: Workshop, start: Bounded) -> None:
+    def __init__(self, workshop: Workshop) -> None:
         self._workshop = workshop
         self._by_bound: list[_Node] = []
         self._dive: list[_Node] = []
         self._waiting_arcs = 0
         self._serial = itertools.count()
-        self._add(start.bound, start.dual.problem)
+        self._first_arcs = math.inf
 
-    def explore(self, budget: int) -> bool:
-        """Go on for about `budget` work, and tell whether the incumbent is proved optimal."""
+    def explore(self, dual: Dual, budget: int) -> bool:
+        """Go on for about `budget` work, and tell whether the incumbent is proved optimal.
+
+        The search starts over if the dual leaves a much smaller problem than it began with.
+        """
         workshop = self._workshop
+        whole = dual.problem.restricted(dual.usable(workshop.ceiling()))
+        if 2 * whole.graph.arc_count < self._first_arcs:
+            self._by_bound, self._dive, self._waiting_arcs = [], [], 0
+            self._first_arcs = whole.graph.arc_count
+            self._add(dual.bound, whole)
         limit = workshop.work + budget
         while (self._dive or self._by_bound) and workshop.work < limit:
             bound, _, problem = self._dive.pop() if self._dive else heapq.heappop(self._by_bound)

@@ -38,6 +38,11 @@ class Dual:
         bounds[graph.head == self.problem.root] = np.inf
         return bounds
 
+    def edge_bounds(self) -> CostArray:
+        """Return arc bounds that also hold for the other roots of a symmetric problem."""
+        bounds = self.arc_bounds
+        return np.minimum(bounds, bounds[self.problem.twin]) if self.problem.symmetric else bounds
+
     def usable(self, ceiling: float) -> BoolArray:
         return self.arc_bounds <= ceiling
 

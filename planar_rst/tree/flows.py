@@ -42,11 +42,15 @@ class Flows:
         depth[problem.terminals, np.arange(count)] -= self._entry_fee
         self._relaxation.sides[0].potential[:-1, :count] = depth / self._relaxation.unit
 
+    @property
+    def has_stalled(self) -> bool:
+        return self._idle >= _PATIENCE
+
     def advance(self, budget: int) -> None:
         """Iterate for about `budget` work, unless the bound has stalled or met the incumbent."""
         workshop = self._workshop
         limit = workshop.work + budget
-        while workshop.work < limit and self._idle < _PATIENCE and self.best.bound <= workshop.ceiling():
+        while workshop.work < limit and not self.has_stalled and self.best.bound <= workshop.ceiling():
             before = workshop.work
             for _ in range(_EPOCHS_PER_CERTIFICATE):
                 visits = self._relaxation.iterate(_STEPS_PER_EPOCH, workshop.control.stop)
@@ -93,8 +97,7 @@ class Flows:
     def _round(self, budget: int) -> None:
         """Look for a good tree among the arcs that carry flow."""
         workshop, problem, usage = self._workshop, self._problem, self._relaxation.usage()
-        tree = workshop.grow(problem, problem.graph.weight * (1.001 - usage))
-        workshop.offer(problem, tree)
+        tree = workshop.polish(problem, workshop.grow(problem, problem.graph.weight * (1.001 - usage)))
         support = usage > _TRACE_OF_FLOW
         support[tree] = True
         if left := workshop.tighten(problem.restricted(support), _ROUNDING_EFFORT):

@@ -56,6 +56,7 @@ def join_level(
             pairs += np.int64(first[part, vertex + 1] - first[part, vertex]) * (
                 first[size - part, vertex + 1] - first[size - part, vertex]
             )
+        work += size // 8
         # A table no larger than it need be stays in the cache.
         slots = 16
         while slots < min(2 * pairs, len(table.seed)):

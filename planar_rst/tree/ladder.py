@@ -8,13 +8,14 @@ import math
 from planar_rst.tree.dual import Dual
 from planar_rst.tree.workshop import Effort, Workshop
 
+_EFFORT = Effort(ascents=2, thorough=True)
 _FIRST_SHARE_OF_GAP = 0.2
 _WORK_GROWTH = 3.0
 
 
 class Ladder:
-    def __init__(self, workshop: Workshop, effort: Effort) -> None:
-        self._workshop, self._effort = workshop, effort
+    def __init__(self, workshop: Workshop) -> None:
+        self._workshop = workshop
         self._floor = -math.inf
         """Every tree of interest costs more."""
         self._rise = math.inf
@@ -42,11 +43,11 @@ class Ladder:
 
     def _exhaust(self, dual: Dual, guess: float, limit: int) -> bool:
         workshop = self._workshop
-        left = workshop.tighten(dual.problem, self._effort, guess)
+        left = workshop.tighten(dual.problem, _EFFORT, guess)
         if left is None:
             return True
         guide = left.dual if left.dual.bound >= dual.bound or len(dual.depth) == 0 else dual
-        return workshop.finish(guide, self._effort, max(limit - workshop.work, 0), guess)
+        return workshop.finish(guide, _EFFORT, max(limit - workshop.work, 0), guess)
 
     def _next_guess(self) -> float:
         ceiling, step = self._workshop.ceiling(), self._workshop.incumbent.step

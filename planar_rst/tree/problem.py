@@ -66,6 +66,9 @@ class Problem:
         marks[self.sites] = True
         return marks
 
+    def cost_of(self, arcs: IndexArray) -> float:
+        return self.offset + float(self.graph.weight[arcs].sum())
+
     def rooted_at(self, site: int) -> Problem:
         """Return the same symmetric problem, seen from another of its sites."""
         if site == self.root:

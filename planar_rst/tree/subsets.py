@@ -100,7 +100,10 @@ class _Search:
         self.work += work
         if end < 0:
             return False
-        self._file(size, self._unseparated(begin, end))
+        kept = self._unseparated(begin, end)
+        if self.stop[0]:
+            return False
+        self._file(size, kept)
         return True
 
     def tree(self) -> IndexArray | None:

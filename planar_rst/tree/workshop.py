@@ -11,6 +11,7 @@ from planar_rst.model.digraph import Digraph
 from planar_rst.model.incumbent import Incumbent
 from planar_rst.tree.ascent import ascend
 from planar_rst.tree.dual import Dual
+from planar_rst.tree.exchange import improve_tree
 from planar_rst.tree.heuristic import grow_tree, tree_within
 from planar_rst.tree.problem import NO_ARCS, Problem, normal_form
 from planar_rst.tree.reduce import reduce_problem
@@ -20,6 +21,7 @@ _WORTH_REPEATING = 0.8
 # Work, in the subset search's unit, so that strategies share the time without reading a clock.
 _WORK_PER_CALL = 10_000
 _WORK_PER_ARC = 12
+_PASSES_PER_REDUCTION = 4
 _NEVER = np.zeros(1, np.uint8)
 
 
@@ -27,7 +29,7 @@ class Effort(NamedTuple):
     ascents: int
     """How many dual ascents to run in each round, from different roots and in different orders."""
     thorough: bool
-    """Whether to use the reduction tests and the separators, which take long to compile."""
+    """Whether to use the reduction tests, local search and separators, which take long to compile."""
 
 
 class Bounded(NamedTuple):
@@ -57,14 +59,12 @@ class Workshop:
         """Report a bound on the trees that could beat the incumbent."""
         self.incumbent.raise_bound(min(bound, self.incumbent.cost))
 
-    def offer(self, problem: Problem, tree: IndexArray) -> float:
-        """Pass on a tree of any derived problem, and return its cost there."""
-        cost = problem.offset + float(problem.graph.weight[tree].sum())
-        if cost < self.incumbent.cost:
+    def offer(self, problem: Problem, tree: IndexArray) -> None:
+        """Pass on a tree of any derived problem."""
+        if problem.cost_of(tree) < self.incumbent.cost:
             arcs = tree_within(self.whole, problem.lift(tree), _NEVER)
             assert arcs is not None, "a lifted tree reaches every terminal"
             self.incumbent.offer(self._origin[arcs])
-        return cost
 
     def grow(self, problem: Problem, cost: CostArray) -> IndexArray:
         """Run the heuristic under costs whose finite arcs are known to hold a tree."""
@@ -83,7 +83,7 @@ class Workshop:
         bound = 0.0
         while True:
             if effort.thorough:
-                self._charge(problem)
+                self._charge(problem, passes=_PASSES_PER_REDUCTION)
                 reduced = reduce_problem(problem, self.control)
                 if reduced is None:
                     return None
@@ -91,7 +91,7 @@ class Workshop:
             if len(problem.terminals) == 0:
                 self.offer(problem, NO_ARCS)
                 return None
-            found = self._ascend_often(problem, effort.ascents, cap, is_whole)
+            found = self._ascend_often(problem, effort, cap, is_whole)
             if found is None:
                 return None
             best, arc_bounds = found
@@ -111,33 +111,44 @@ class Workshop:
             self.offer(dual.problem, outcome.tree)
         return outcome.finished
 
+    def polish(self, problem: Problem, tree: IndexArray) -> IndexArray:
+        """Improve a tree by local search, and offer it."""
+        self._charge(problem)
+        tree = improve_tree(problem, tree, self.control.stop)
+        self.offer(problem, tree)
+        self.control.check()
+        return tree
+
     def _ascend_often(
-        self, problem: Problem, ascents: int, cap: float, is_whole: bool
+        self, problem: Problem, effort: Effort, cap: float, is_whole: bool
     ) -> tuple[Bounded, CostArray] | None:
         """Return the best of several ascents, and the best bound that any gave for each arc."""
-        duals, trees = [], []
-        arc_bounds = np.zeros(problem.graph.arc_count)
-        for attempt in range(ascents):
+        best, trees, arc_bounds = None, [], np.zeros(problem.graph.arc_count)
+        for attempt in range(effort.ascents):
             dual, saturated_at = self._ascend(problem, vary=attempt > 0)
             if is_whole:
                 self.prove(dual.bound)
             self.control.check()
+            if dual.bound <= self.ceiling(cap):
+                with_polish = effort.thorough and (is_whole or attempt == 0)
+                trees.append(self._tree_from(dual, saturated_at, with_polish))
             if dual.bound > self.ceiling(cap):
                 return None
-            # Taking arcs in the order of their saturation is exact when every vertex is a terminal.
-            for cost in (np.where(dual.reduced == 0, problem.graph.weight, np.inf), saturated_at):
-                tree = self.grow(dual.problem, cost)
-                trees.append((self.offer(problem, tree), tree))
-            if dual.bound > self.ceiling(cap):
-                return None
-            bounds = dual.arc_bounds
-            np.maximum(
-                arc_bounds,
-                np.minimum(bounds, bounds[problem.twin]) if problem.symmetric else bounds,
-                out=arc_bounds,
-            )
-            duals = [max([*duals, dual], key=lambda dual: dual.bound)]
-        return Bounded(duals[0], min(trees, key=lambda priced: priced[0])[1], duals[0].bound), arc_bounds
+            np.maximum(arc_bounds, dual.edge_bounds(), out=arc_bounds)
+            if best is None or dual.bound > best.bound:
+                best = dual
+        assert best is not None
+        return Bounded(best, min(trees, key=problem.cost_of), best.bound), arc_bounds
+
+    def _tree_from(self, dual: Dual, saturated_at: CostArray, with_polish: bool) -> IndexArray:
+        problem, weight = dual.problem, dual.problem.graph.weight
+        # Taking arcs in the order of their saturation is exact when every vertex is a terminal.
+        costs = [np.where(dual.reduced == 0, weight, np.inf), saturated_at]
+        if with_polish:
+            costs.append(weight * self.random.uniform(1, 1.1, len(weight)))
+        tree = min((self.grow(problem, cost) for cost in costs), key=problem.cost_of)
+        self.offer(problem, tree)
+        return self.polish(problem, tree) if with_polish and dual.bound <= self.ceiling() else tree
 
     def _ascend(self, problem: Problem, *, vary: bool) -> tuple[Dual, CostArray]:
         pace = None
@@ -149,5 +160,5 @@ class Workshop:
         self.control.count("ascent", runs=1, arcs=problem.graph.arc_count)
         return ascend(problem, self.control.stop, pace=pace, with_depth=fits_search(problem))
 
-    def _charge(self, problem: Problem) -> None:
-        self.work += _WORK_PER_CALL + _WORK_PER_ARC * problem.graph.arc_count
+    def _charge(self, problem: Problem, passes: int = 1) -> None:
+        self.work += passes * (_WORK_PER_CALL + _WORK_PER_ARC * problem.graph.arc_count)

@@ -53,8 +53,8 @@ def test_many_terminals_match_a_milp(symmetric):
 
 
 def test_strategies_that_run_out_of_budget_hand_over(monkeypatch):
-    for budget in ("_GLANCE", "_LIGHT_BUDGET", "_FIRST_BUDGET"):
-        monkeypatch.setattr(solve, budget, 8)
+    for budget in ("_GLANCE", "_WORK_PER_ARC", "_FIRST_BUDGET"):
+        monkeypatch.setattr(solve, budget, 4)
     stages = set()
     for seed in range(200):
         stages.update(assert_solved(random_case(seed), optimum_of(seed)))

@@ -9,6 +9,7 @@ from planar_rst.model.control import Control
 from planar_rst.tree import branching
 from planar_rst.tree.ascent import ascend
 from planar_rst.tree.branching import Branching, split
+from planar_rst.tree.exchange import improve_tree
 from planar_rst.tree.flows import Flows
 from planar_rst.tree.heuristic import grow_tree
 from planar_rst.tree.ladder import Ladder
@@ -21,6 +22,7 @@ from tests.tree.instances import (
     optimum_of,
     random_case,
     same_cost,
+    spans,
 )
 
 PLENTY = 10**8
@@ -52,12 +54,26 @@ def test_the_ascent_is_feasible_and_spares_an_optimum():
         assert same_cost(by_subsets(dual.under(optimum * (1 + 1e-12)).problem), optimum), seed
 
 
-@pytest.mark.parametrize("thorough", [False, True])
-def test_the_ladder(thorough):
+def test_local_search_leaves_a_tree_that_costs_no_more():
+    improved, rng, stop = 0, np.random.default_rng(1), Control().stop
+    for seed in range(400):
+        problem = first_problem(random_case(seed, *LARGER))
+        graph = problem.graph
+        before = grow_tree(problem, rng.random(graph.arc_count) ** 4, stop)
+        after = improve_tree(problem, before, stop)
+        assert spans(problem, after), seed
+        assert set(graph.head[after]) - set(graph.tail[after]) <= set(problem.terminals)
+        assert set(graph.tail[after]) - set(graph.head[after]) == {problem.root}
+        assert problem.cost_of(after) <= problem.cost_of(before) * (1 + 1e-14)
+        improved += problem.cost_of(after) < problem.cost_of(before)
+    assert improved >= 200
+
+
+def test_the_ladder():
     for seed in range(120):
         optimum = optimum_of(seed, *LARGER)
         workshop = open_workshop(random_case(seed, *LARGER), optimum)
-        assert Ladder(workshop, Effort(2, thorough)).climb(bounded(workshop.whole).dual, PLENTY)
+        assert Ladder(workshop).climb(bounded(workshop.whole).dual, PLENTY)
         assert same_cost(workshop.incumbent.cost, optimum), seed
 
 
@@ -69,10 +85,10 @@ def test_branching_without_the_subset_search(memory, monkeypatch):
         optimum = optimum_of(seed, *LARGER)
         workshop = open_workshop(random_case(seed, *LARGER), optimum)
         workshop.finish = lambda *_: False
-        assert Branching(workshop, bounded(workshop.whole)).explore(PLENTY)
+        assert Branching(workshop).explore(bounded(workshop.whole).dual, PLENTY)
         assert workshop.incumbent.is_settled
         assert same_cost(workshop.incumbent.cost, optimum), seed
-        branched += workshop.control.stats["branching"]["nodes"] > 1
+        branched += workshop.control.stats.get("branching", {"nodes": 0})["nodes"] > 1
     assert branched >= 10
 
 
