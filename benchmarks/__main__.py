@@ -14,6 +14,7 @@ from benchmarks.cases import Skipped
 from benchmarks.harness import Bench, Settings, Suite
 from benchmarks.records import append_line, read_results
 from benchmarks.suites import SUITES
+from benchmarks.suites.grids import as_comparison
 
 _POSITIVE = click.FloatRange(min=0, min_open=True)
 _SUITE_LIST = "\b\nSuites:\n" + "\n".join(f"  {name:<14}{suite.work}" for name, suite in SUITES.items())
@@ -86,6 +87,8 @@ def main(
     summary = report.summary(results)
     click.echo(summary)
     out.with_suffix(".md").write_text(summary + report.details(results), encoding="utf-8")
+    if records := results.suites.get("grids"):
+        as_comparison(records).plot(out.with_name(f"{out.stem}-grids.png"))
     plotted = report.plot(results, out.with_suffix(".png"))
     click.echo(f"Every case is in {out.with_suffix('.md')}{', with a plot beside it' * plotted}.", err=True)
     sys.exit(1 if report.faults(results) else 130 if interrupted else 0)

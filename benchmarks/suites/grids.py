@@ -6,6 +6,7 @@ from benchmarks.harness import Bench, Suite, Verdict
 from benchmarks.records import Record, Run
 from benchmarks.verdicts import all_of, times
 from planar_rst.research.compare import run_trials
+from planar_rst.research.comparison import Comparison
 from planar_rst.research.generate import generate
 from planar_rst.research.timing import fit_power
 from planar_rst.research.trial import Trial
@@ -41,6 +42,27 @@ def _as_run(trial: Trial) -> Run:
         lower_bound=trial.cost or 0.0,
         peak_memory=trial.peak_memory or 0,
         message=trial.message,
+    )
+
+
+def as_comparison(records: list[Record]) -> Comparison:
+    """Return the records in the form that draws time against size."""
+    return Comparison(
+        [
+            Trial(
+                instance=position,
+                vertices=record.vertices,
+                arcs=0,
+                method=f"{method}, q = {record.tags['q']}",
+                reduce=True,  # Only keeps "unshrunk" out of every label.
+                status=run.status,
+                cost=run.cost,
+                seconds=run.seconds,
+            )
+            for position, record in enumerate(records)
+            for method, run in (("planar", record.ours), ("game", record.peer))
+            if run is not None
+        ]
     )
 
 

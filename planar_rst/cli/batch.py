@@ -1,5 +1,6 @@
 """`planar-rst batch`."""
 
+import logging
 import sys
 from collections import Counter
 from pathlib import Path
@@ -60,6 +61,10 @@ def command(
     entries = list(table_entries(scenarios, encoding=source.encoding, decimal=source.decimal))
     G = source.read()
     network = Network(G, **costs.keywords(G))
+    if scheduler is not None:
+        # Dask logs a traceback for each broken connection, and the outcome gets a message of ours.
+        logging.disable(logging.ERROR)
+        click.get_current_context().call_on_close(lambda: logging.disable(logging.NOTSET))
     started = False
 
     def show(finished: int, total: int) -> None:

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing
+from itertools import chain, count
 from typing import Any, Literal
 
 import networkx as nx
@@ -87,7 +88,7 @@ def run_trials(
     progress: Callable[[Trial], object] | None = None,
 ) -> Iterator[list[Trial]]:
     """Yield the trials of each graph as they finish, leaving out graphs that every method would skip."""
-    _check_methods(methods)
+    methods = _with_distinct_names(methods)
     read_options(threads=options.get("threads"))
     with ExitStack() as stack:
         every_series = [
@@ -108,12 +109,23 @@ def run_trials(
             yield trials
 
 
-def _check_methods(methods: Sequence[str | Method]) -> None:
-    names = [getattr(find_method(method), "name", "auto") for method in methods]
-    if not names:
+def _with_distinct_names(methods: Sequence[str | Method]) -> list[str | Method]:
+    """Number the user's methods whose name is taken. Built-in ones, which are passed by name, keep theirs."""
+    if not methods:
         raise InputError("There is no method to compare. Name at least one.")
-    if repeated := [name for name in names if names.count(name) > 1]:
-        raise InputError(f"Two methods are named {repeated[0]!r}. Drop one, or give it another name.")
+    for method in methods:
+        find_method(method)
+    taken = {method for method in methods if isinstance(method, str)}
+    distinct: list[str | Method] = []
+    for method in methods:
+        if isinstance(method, Method):
+            names = chain([method.name], (f"{method.name} {number}" for number in count(2)))
+            method = method._replace(name=next(name for name in names if name not in taken))
+            taken.add(method.name)
+        elif method in distinct:
+            raise InputError(f"The method {method!r} is listed twice.")
+        distinct.append(method)
+    return distinct
 
 
 def _query(G: nx.Graph, network: Network, options: Mapping[str, Any]) -> dict[str, Any]:

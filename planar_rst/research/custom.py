@@ -96,7 +96,7 @@ def _read_edges(answer: Any, known: dict[tuple[int, int], int], name: str) -> se
 
 
 def _missing_path(instance: Instance, edges: set[tuple[int, int]]) -> str | None:
-    network = nx.DiGraph(edges)
+    network = nx.from_edgelist(edges, nx.DiGraph)
     roots, terminals, required = instance.roots.tolist(), instance.terminals.tolist(), commodities(instance)
     network.add_nodes_from([*roots, *terminals, *required.ravel().tolist()])
     for source, target in required.tolist():

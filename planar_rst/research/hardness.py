@@ -61,7 +61,7 @@ def random_hardness_instance(
     if terminals // 2 > MOST_HOST_EDGES:
         raise TooLarge(f"A pattern of {terminals // 2:,} edges is too large. Choose fewer terminals.")
     clique_edges = ((i, j) for j in count(1) for i in range(j))
-    pattern = nx.Graph(islice(clique_edges, terminals // 2))
+    pattern = nx.from_edgelist(islice(clique_edges, terminals // 2))
     colours = len(pattern)
     if size < colours:
         raise InputError(f"A pattern of {colours} vertices needs a size of at least {colours}, not {size}.")

@@ -61,13 +61,13 @@ def _with_ear(arcs: list[Arc], root: int, fresh: int, random: np.random.Generato
         start = _subdivide(trial, int(random.integers(len(trial))), fresh)
         end = _subdivide(trial, int(random.integers(len(trial))), fresh + 1)
         trial += [(start, root), (root, end)]
-        graph = nx.DiGraph(trial)
+        graph = nx.from_edgelist(trial, nx.DiGraph)
         roots = set(range(1, root + 1))
         if nx.is_planar(graph) and all(_is_needed(graph, arc, roots) for arc in trial):
             return trial
 
 
-def _is_needed(graph: nx.DiGraph, arc: Arc, other_roots: set[int]) -> bool:
+def _is_needed(graph: nx.Graph, arc: Arc, other_roots: set[int]) -> bool:
     graph.remove_edge(*arc)
     spare = other_roots <= nx.descendants(graph, 0) and other_roots <= nx.ancestors(graph, 0)
     graph.add_edge(*arc)

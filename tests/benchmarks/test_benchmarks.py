@@ -152,6 +152,22 @@ def test_an_unfinished_suite_meets_no_target(tmp_path):
     assert all(json.loads(line)["format_version"] == 1 for line in out.read_text().splitlines())
 
 
+def test_grids_report_exponents_and_the_lead_where_both_finish(tmp_path):
+    out = tmp_path / "results.jsonl"
+    append_line(out, "start", suite="grids")
+    for n in (10, 20, 40):
+        game = exact(1, n**5 / 1e5) if n < 40 else Run(status="time_limit", seconds=60)
+        both = Record(case="grid", vertices=n, ours=exact(1, n**3 / 1e5), peer=game, tags={"q": 3})
+        append_line(out, "record", suite="grids", record=both)
+    append_line(out, "end", suite="grids")
+    result = CliRunner().invoke(main, ["--report", str(out), "--out", str(out)])
+    assert (
+        "planar to n = 40 (n^3.0), game to n = 20 (n^5.0), 400× at the largest n of both | yes"
+        in result.stdout
+    )
+    assert (tmp_path / "results-grids.png").stat().st_size > 1000
+
+
 def test_fresh_queries_follow_the_seed_and_can_be_solved(tmp_path):
     G = generate("grid", 16)
     G.add_edge(0, 16, weight=1)

@@ -10,7 +10,7 @@ from click.testing import CliRunner
 import planar_rst
 from benchmarks.flow_milp import flow_milp
 from planar_rst.cli import main
-from planar_rst.research.compare import compare
+from planar_rst.research.compare import _with_distinct_names, compare
 from planar_rst.research.comparison import Comparison
 from planar_rst.research.custom import custom_method
 from planar_rst.research.generate import generate
@@ -93,7 +93,7 @@ def test_a_false_claim_of_exactness_is_caught():
     ("options", "error", "message"),
     [
         ({"methods": ["fast"]}, planar_rst.InputError, "method must be one of"),
-        ({"methods": ["mip", "mip"]}, planar_rst.InputError, "Two methods are named"),
+        ({"methods": ["mip", "mip"]}, planar_rst.InputError, "listed twice"),
         ({"methods": []}, planar_rst.InputError, "no method"),
         ({"methods": [len]}, planar_rst.InputError, "custom_method"),
         ({"time_limit": 0}, planar_rst.InputError, "time_limit"),
@@ -152,3 +152,12 @@ def test_a_name_stays_text_everywhere(tmp_path):
     assert "<script>" not in comparison._repr_html_()
     comparison.plot(tmp_path / "plot.svg")
     assert "<script>" not in (tmp_path / "plot.svg").read_text()
+
+
+def test_methods_of_one_name_are_numbered():
+    method = custom_method(lambda graph, roots, terminals: graph.edges, name="mip")
+    assert [getattr(each, "name", each) for each in _with_distinct_names([method, "mip", method])] == [
+        "mip 2",
+        "mip",
+        "mip 3",
+    ]
