@@ -55,7 +55,7 @@ class _LazyGroup(click.Group):
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("default", UserWarning)
-                warnings.showwarning = lambda message, *_where, **_more: note(str(message))
+                warnings.showwarning = lambda message, *_where, **_more: note(str(message), "Warning")
                 return super().invoke(ctx)
         except BrokenPipeError:
             # Python flushes stdout once more on exit, and would complain again.

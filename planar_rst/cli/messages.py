@@ -37,8 +37,8 @@ def tell(message: str) -> None:
     click.echo((ERASE_LINE if is_terminal() else "") + printable(message), err=True)
 
 
-def note(message: str) -> None:
-    tell("Note: " + " ".join(message.splitlines()))
+def note(message: str, kind: str = "Note") -> None:
+    tell(f"{kind}: {' '.join(message.splitlines())}")
 
 
 def explain_failure(error: Exception) -> Failure | None:

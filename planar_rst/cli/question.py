@@ -43,7 +43,7 @@ class Question:
 
 
 def pose(query: Query, G: nx.Graph, closed: Iterable[Edge]) -> Question:
-    problem = query.problem or ("trunk" if query.bypass else "free" if query.pairs else "pedestal")
+    problem = query.problem
     listed = _listed_sites(query, G)
     if not query.pairs and not any(site.role == "root" for site in listed):
         if query.sites is not None:

@@ -163,7 +163,8 @@ class Query:
     sites_crs: str | None = None
     root_at: tuple[str, ...] = ()
     terminal_at: tuple[str, ...] = ()
-    problem: str | None = None
+    problem: str = ""
+    """Left out, it follows from the other flags."""
     bypass: tuple[str, ...] = ()
     pairs: tuple[str, ...] = ()
     encoding: str | None = None
@@ -176,10 +177,12 @@ class Query:
                     raise click.UsageError(
                         f"--pairs is a problem of its own: drop --{name.replace('_', '-')}."
                     )
-        if self.bypass and self.problem not in (None, "trunk"):
+        if self.bypass and self.problem and self.problem != "trunk":
             raise click.UsageError(f"--bypass belongs to --problem trunk, not to {self.problem}.")
         if self.sites is None and (self.sites_layer or self.sites_crs):
             raise click.UsageError("--sites-layer and --sites-crs describe the file of --sites. Name it.")
+        implied = "trunk" if self.bypass else "free" if self.pairs else "pedestal"
+        object.__setattr__(self, "problem", self.problem or implied)
 
     @property
     def files(self) -> list[Path]:

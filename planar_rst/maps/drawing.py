@@ -56,6 +56,7 @@ STAMPS = {
     "root": Stamp(INK, _regular(4, 11, 0.5)),
     "terminal": Stamp("#0072b2", _regular(24, 7.5)),
     "skipped": Stamp("#8d949c", _regular(3, 10, -0.75)),
+    "vertex": Stamp(FAINT_INK, _regular(12, 3.5)),
     "trunk": Stamp("#d55e00", _regular(4, 11)),
     **{f"{part}-arrow": Stamp(PENS[part].colour, _ARROW) for part in ("core", "branch", "existing")},
     **{f"{part}-both": Stamp(PENS[part].colour, _BOTH_WAYS) for part in ("core", "branch", "existing")},

@@ -56,18 +56,17 @@ def build_scene(plan: Plan) -> Scene:
     marks = [_site_mark(site, view.pixels(at[site.vertex])[0], site.vertex in skipped) for site in sites]
     names = [_shortened(site.name or site.vertex, LONGEST_LABEL) for site in sites]
     if solution.trunk in at:
-        details = (("Trunk vertex", ""), ("vertex", str(solution.trunk)))
-        x, y = view.pixels(at[solution.trunk])[0]
-        marks.insert(0, Mark("trunk", x, y, 0, details=details))
+        marks.insert(0, _vertex_mark("trunk", solution.trunk, view.pixels(at[solution.trunk])[0]))
         names.insert(0, "")
     arrows = space_arrows(_arrows(plan, chosen), marks) if plan.directed else []
+    dots = [] if to_scale else [_vertex_mark("vertex", vertex, view.pixels(at[vertex])[0]) for vertex in at]
 
     shown = {line.pen for line in lines} | {mark.stamp for mark in marks}
     meanings = _MEANINGS | ({} if "core" in shown else {"branch": "Chosen street"})
     return Scene(
         _title(plan),
         _caption(plan, to_scale),
-        Layer(lines, arrows + marks[::-1], place_labels(marks, names, chosen)),
+        Layer(lines, dots + arrows + marks[::-1], place_labels(marks, names, chosen)),
         [(name, meaning) for name, meaning in meanings.items() if name in shown],
         view.metres_per_pixel(),
         _shortened(f"Map data {plan.credit}", 70) if plan.credit else "",
@@ -86,7 +85,11 @@ def _pen(street: Street) -> str:
 
 def _roads(plan: Plan, view: View) -> list[Line]:
     """Return the other streets, those that run both ways once."""
-    at, closed, existing = plan.at, set(plan.solution.closed), set(plan.solution.existing)
+    at, closed, existing = (
+        plan.at,
+        set(plan.solution.closed),
+        set(plan.solution.existing) - set(plan.solution.edges),
+    )
     edges = [(edge, data) for edge, data in edges_with_data(plan.graph) if edge[0] in at]
     if len(edges) > MOST_ROADS:
         away = np.abs(view.pixels([at[edge[0]] for edge, _ in edges]) - CENTRE).max(axis=1)
@@ -138,6 +141,10 @@ def _arrows(plan: Plan, chosen: list[Line]) -> list[Mark]:
         angle = math.degrees(math.atan2(steps[step, 1], steps[step, 0]))
         arrows.append((reached[-1], Mark(f"{line.pen}-{heads}", x, y, angle)))
     return [arrow for _, arrow in sorted(arrows, key=lambda item: -item[0])]
+
+
+def _vertex_mark(stamp: str, vertex: object, pixel: Any) -> Mark:
+    return Mark(stamp, pixel[0], pixel[1], details=((f"{_MEANINGS.get(stamp, 'Vertex')} {vertex}", ""),))
 
 
 def _site_mark(site: Site, pixel: Any, skipped: bool) -> Mark:

@@ -96,8 +96,11 @@ def _role(table: Table, row: Row, column: str) -> Role:
 
 
 def _places(table: Table, crs: str | None) -> list[_Place | None]:
-    latitude, longitude = _both(table, _LATITUDE, _LONGITUDE)
-    x, y = _both(table, _X, _Y)
+    latitude, longitude, x, y = (table.find(*names) for names in (_LATITUDE, _LONGITUDE, _X, _Y))
+    if not ((latitude and longitude) or (x and y)):
+        for column, partner in ((latitude, _LONGITUDE), (longitude, _LATITUDE), (x, _Y), (y, _X)):
+            if column:
+                table.need(f"the coordinate that goes with {quoted(column)}", *partner)
     wkt, position = table.find(*_WKT), table.find(*_POSITION)
     if position and not any(parse_position(row[position]) for row in table.rows):
         position = None  # A "location" may be an address.
@@ -116,12 +119,6 @@ def _places(table: Table, crs: str | None) -> list[_Place | None]:
         return None
 
     return [place(row) for row in table.rows]
-
-
-def _both(table: Table, first: tuple[str, ...], second: tuple[str, ...]) -> tuple[str | None, str | None]:
-    if table.find(*first) is None and table.find(*second) is None:
-        return None, None
-    return table.need("the other coordinate", *first), table.need("the other coordinate", *second)
 
 
 def _angle(table: Table, row: Row, column: str) -> float:

@@ -1,5 +1,6 @@
 """Give each site the nearest junction from which the problem can be solved."""
 
+import re
 import warnings
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
@@ -85,7 +86,7 @@ def snap_sites(
 def find_vertex(G: nx.Graph, name: Hashable) -> Hashable | None:
     """Return G's id for a name that may be its text or its number, or None."""
     text = str(name)
-    number = int(text) if text.isascii() and text.removeprefix("-").isdigit() and len(text) < 100 else None
+    number = int(text) if re.fullmatch("0|-?[1-9][0-9]{0,99}", text) else None
     return next((spelling for spelling in (name, text, number) if spelling in G), None)
 
 

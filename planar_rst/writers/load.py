@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from planar_rst.errors import InputError
 from planar_rst.extras import require
 from planar_rst.readers import read_network
-from planar_rst.readers.source import fault, head, unreadable
+from planar_rst.readers.source import fault, head, quoted, unreadable
 from planar_rst.readers.text import lenient_text, read_text
 from planar_rst.sites.geometry import edges_with_data
 from planar_rst.solution import Edge, Solution
@@ -28,7 +28,7 @@ class Saved(NamedTuple):
 def read_solution(path: PathLike) -> Solution:
     """Read an answer from a JSON, GeoJSON, GeoPackage or GraphML file that planar-rst wrote.
 
-    The edges are those that the file shows now, so `verify` notices a street that was edited out.
+    The edges are those that the file shows now (in JSON, its `edges`), so `verify` notices an edit.
     """
     return load(Path(path)).solution
 
@@ -38,16 +38,16 @@ def load(path: Path) -> Saved:
     shown: list[Edge] | None
     if start.startswith(b"SQLite format 3"):
         record, shown = _from_geopackage(path)
-    elif (first := lenient_text(start).lstrip()[:1]) == "<":
+    elif (text := lenient_text(start).lstrip("\ufeff \t\r\n")).startswith("<"):
         record, shown = _from_graphml(path)
-    elif first == "{":
+    elif text.startswith("{"):
         record, shown = _from_json(path)
     else:
-        raise fault(
-            path,
-            "this is not a saved answer. A CSV file lists streets without the question that they answer: "
-            "use one written as .json, .geojson, .gpkg or .graphml.",
-        )
+        cause = f"it begins {quoted(text[:30])}" if text else "it is empty"
+        if path.suffix.lower() == ".csv":
+            cause = "a CSV file lists streets without the question that they answer"
+        advice = "Use a file that solve wrote as .json, .geojson, .gpkg or .graphml."
+        raise fault(path, f"this is not a saved answer: {cause}. {advice}")
     try:
         solution = from_record(record)
     except InputError as error:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, get_args
 
 from planar_rst.errors import InputError
+from planar_rst.readers.source import quoted
 from planar_rst.sites.site import Site
 from planar_rst.solution import Objective, Solution, Status
 from planar_rst.writers.plan import all_sites
@@ -36,7 +37,7 @@ def from_record(record: Any) -> Solution:
     if not isinstance(record, dict) or record.get("format") != FORMAT:
         raise InputError("this is not an answer saved by planar-rst.")
     version = record.get("format_version")
-    if type(version) is not int or version != FORMAT_VERSION:
+    if version != FORMAT_VERSION:
         raise InputError(
             f"its format version is {version!r}, and this release reads version {FORMAT_VERSION}."
         )
@@ -48,13 +49,13 @@ def from_record(record: Any) -> Solution:
         try:
             values[name] = read(record[name])
         except (TypeError, OverflowError, RecursionError):
-            raise InputError(f"{name!r} must be {meaning}, not {str(record[name])[:60]}.") from None
+            raise InputError(f"{name!r} must be {meaning}, not {quoted(record[name])}.") from None
     return Solution(**values)
 
 
 def _of(*kinds: type) -> Callable[[Any], Any]:
     def read(value: Any) -> Any:
-        if type(value) not in kinds or value != value:
+        if type(value) not in kinds or (isinstance(value, float) and not math.isfinite(value)):
             raise TypeError
         return value
 
@@ -70,8 +71,8 @@ def _one_of(*words: str) -> tuple[str, Callable[[Any], Any]]:
     return " or ".join(words), read
 
 
-def _optional(read: Callable[[Any], Any], absent: Any = None) -> Callable[[Any], Any]:
-    return lambda value: absent if value is None else read(value)
+def _optional(read: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    return lambda value: None if value is None else read(value)
 
 
 def _list_of(read: Callable[[Any], Any]) -> Callable[[Any], Any]:
@@ -95,11 +96,10 @@ def _edge(value: Any, sizes: tuple[int, ...] = (2, 3)) -> tuple[Any, ...]:
 
 _VERTICES = "a list of vertex ids", _list_of(_vertex)
 _EDGES = "a list of [from, to] or [from, to, key]", _list_of(_edge)
-_BOUND = "a number", _optional(_number, math.inf)
 _READERS: dict[str, tuple[str, Callable[[Any], Any]]] = {
     **dict.fromkeys(("nodes", "roots", "terminals", "skipped"), _VERTICES),
     **dict.fromkeys(("edges", "existing", "closed"), _EDGES),
-    **dict.fromkeys(("cost", "lower_bound"), _BOUND),
+    **dict.fromkeys(("cost", "lower_bound"), ("a number", _number)),
     **dict.fromkeys(("budget", "separate_cost"), ("a number", _optional(_number))),
     **dict.fromkeys(("weight", "node_weight"), ("an attribute's name", _optional(_of(str)))),
     "status": _one_of(*get_args(Status)),
