@@ -5,6 +5,7 @@ directed cycle of zero cost, with one arc of the graph at each of its vertices. 
 In this *spread* graph no two variables need to meet, so some optimal network has shapes that are minors of
 it, and contracting the cycles again maps that network's variables to the graph at no higher cost. Every
 order round the cycles will do. A planar graph has one that keeps it planar; for a width, any one serves.
+The two certificates may thus speak of different optimal networks, so only one of them is ever applied.
 """
 
 from collections import defaultdict
@@ -21,8 +22,8 @@ Arc = tuple[Hashable, Hashable]
 class Selection(NamedTuple):
     """The shapes that a graph may need, and those that it provably does not, by reason.
 
-    `width` bounds the treewidth of the spread graph, and is None if no bound was found that discards a
-    shape. A shape that fails both tests counts as too wide.
+    Only the certificate that discards more is used. If that is the width, `width` is the bound that was
+    proved on the treewidth of the spread graph; otherwise it is None.
     """
 
     kept: tuple[Shape, ...]
@@ -44,24 +45,22 @@ def select_shapes(shapes: Iterable[Shape], arcs: Iterable[Arc]) -> Selection:
     >>> len(selection.kept), len(selection.too_wide), selection.width
     (2, 3, 2)
     """
-    kept = tuple(shapes)
-    widest = max([shape.treewidth for shape in kept], default=0)
+    given = tuple(shapes)
+    widest = max([shape.treewidth for shape in given], default=0)
     if widest <= 2:
-        return Selection(kept, (), (), None)
+        return Selection(given, (), (), None)
     number: defaultdict[Hashable, int] = defaultdict(lambda: len(number))
     # A loop is never bought, nor more than one of parallel arcs.
     simple = list({(number[tail], number[head]) for tail, head in arcs if tail != head})
     spread = _spread(simple, len(number))
     width = next((bound for bound in range(2, widest) if peel(spread, bound)), None)
-    too_wide: tuple[Shape, ...] = ()
-    non_planar: tuple[Shape, ...] = ()
-    if width is not None:
-        too_wide = tuple(shape for shape in kept if shape.treewidth > width)
-        kept = tuple(shape for shape in kept if shape.treewidth <= width)
-    if not all(shape.is_planar for shape in kept) and _is_planar(adjacency_of(range(len(number)), simple)):
-        non_planar = tuple(shape for shape in kept if not shape.is_planar)
-        kept = tuple(shape for shape in kept if shape.is_planar)
-    return Selection(kept, non_planar, too_wide, width)
+    too_wide = tuple(shape for shape in given if shape.treewidth > (width or widest))
+    non_planar = tuple(shape for shape in given if not shape.is_planar)
+    if len(non_planar) > len(too_wide) and _is_planar(adjacency_of(range(len(number)), simple)):
+        return Selection(tuple(shape for shape in given if shape.is_planar), non_planar, (), None)
+    return Selection(
+        tuple(shape for shape in given if shape.treewidth <= (width or widest)), (), too_wide, width
+    )
 
 
 def _spread(arcs: list[tuple[int, int]], vertex_count: int) -> Adjacency:

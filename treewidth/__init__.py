@@ -13,7 +13,17 @@ if TYPE_CHECKING:
     from treewidth.assignment import assign as assign
     from treewidth.assignment import assignment_tables as assignment_tables
     from treewidth.assignment import assignment_work as assignment_work
+    from treewidth.check import DenseMinor as DenseMinor
+    from treewidth.check import LinkedSet as LinkedSet
+    from treewidth.check import WidthProof as WidthProof
+    from treewidth.check import check_width as check_width
     from treewidth.decomposition import TreeDecomposition as TreeDecomposition
+    from treewidth.exact import SearchLimit as SearchLimit
+    from treewidth.exact import exact_decomposition as exact_decomposition
+    from treewidth.exact import exact_treewidth as exact_treewidth
+    from treewidth.heuristic import decompose as decompose
+    from treewidth.sparse import SparseAssignment as SparseAssignment
+    from treewidth.sparse import assign_sparse as assign_sparse
 
 _MODULES = {
     "assignment": [
@@ -24,7 +34,11 @@ _MODULES = {
         "assignment_tables",
         "assignment_work",
     ],
+    "check": ["DenseMinor", "LinkedSet", "WidthProof", "check_width"],
     "decomposition": ["TreeDecomposition"],
+    "exact": ["SearchLimit", "exact_decomposition", "exact_treewidth"],
+    "heuristic": ["decompose"],
+    "sparse": ["SparseAssignment", "assign_sparse"],
 }
 __all__ = sorted(name for names in _MODULES.values() for name in names)
 
