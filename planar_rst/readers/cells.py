@@ -38,12 +38,19 @@ def cell_text(value: Any) -> str:
         return exact(value)
     if isinstance(value, datetime.date):
         return value.isoformat().removesuffix("T00:00:00")
-    return unicodedata.normalize("NFC", str(value)).strip(_BLANKS)
+    return _as_typed(str(value)).strip(_BLANKS)
+
+
+def _as_typed(text: str) -> str:
+    """Spell alike what looks alike: composed accents, plain spaces, and no half of a surrogate pair."""
+    if text.isascii():
+        return text
+    return unicodedata.normalize("NFC", text.encode(errors="replace").decode()).replace("\u00a0", " ")
 
 
 def text_records(path: Path, text: str, hits: Callable[[list[str]], int]) -> tuple[list[Record], str]:
     """Return the rows that are not empty, and the separator. `hits` counts a row's known column names."""
-    text = unicodedata.normalize("NFC", text)
+    text = _as_typed(text)
     if declared := re.match(r'"?sep=([^"\n])"?[,; \t]*\n', text, re.I):  # Excel's hint.
         text, separator = text[declared.end() - 1 :], declared[1]
     else:
@@ -54,7 +61,7 @@ def text_records(path: Path, text: str, hits: Callable[[list[str]], int]) -> tup
             if "\n" in cell:
                 if cell.endswith(_END_OF_FILE):
                     raise fault(path, "a quotation mark opens here and never closes.", line)
-                if cell.count(separator) >= max(len(cells), 2) and cell.count("\n") > cell.count(" "):
+                if cell.count(separator) >= (len(cells) - 1) * cell.count("\n"):
                     warn(path, f"several rows lie between two quotation marks: {quoted(cell)}.", line)
     return records, separator
 
@@ -71,14 +78,15 @@ def _split(path: Path, lines: Iterable[str], separator: str) -> Iterator[Record]
         for row in reader:
             cells = [cell.strip(_BLANKS) for cell in row]
             if any(cells) and cells != [_END_OF_FILE]:
-                yield line, cells[1:] if separator == " " and cells[0] == "#" and _is_bare(cells) else cells
+                yield line, cells[1:] if separator == " " and _is_commented_header(cells) else cells
             line = reader.line_num + 1
     except csv.Error as error:
         raise fault(path, f"the row cannot be split into cells ({error}).", line) from None
 
 
-def _is_bare(cells: list[str]) -> bool:
-    return len(cells) > 2 and cells[1].lower().startswith(("from", "source"))
+def _is_commented_header(cells: list[str]) -> bool:
+    """SNAP writes "# FromNodeId ToNodeId"."""
+    return len(cells) > 2 and cells[0] == "#" and cells[1].lower().startswith(("from", "source"))
 
 
 def _guess_separator(path: Path, text: str, hits: Callable[[list[str]], int]) -> str:

@@ -14,6 +14,7 @@ _FIRST_LINES = {
 }
 _COMMENT = re.compile(r"c(\s|$)|[#~]", re.I)
 _BY_SUFFIX = {".stp": "stp", ".gr": "dimacs", ".tntp": "tntp", ".graphml": "graphml", ".osm": "osm"}
+_BY_SUFFIX |= {".pbf": "pbf", ".geojson": "geojson", ".json": "geojson", ".gpkg": "gpkg", ".shp": "shp"}
 
 
 def detect_format(path: Path) -> str:
@@ -40,7 +41,7 @@ def detect_format(path: Path) -> str:
 def _text_format(path: Path, text: str) -> str:
     if not text:
         raise fault(path, "the file is empty.")
-    lines = (line.strip() for line in text.splitlines())
+    lines = (line[0].strip() for line in re.finditer(r"[^\r\n]+", text))
     first = next((line for line in lines if line and not _COMMENT.match(line)), "")
     for name, pattern in _FIRST_LINES.items():
         if pattern.match(first):
@@ -48,7 +49,7 @@ def _text_format(path: Path, text: str) -> str:
     if re.match(r"<[?!]|<[\w:]+(\s|>\s*<)", text):
         if root := re.search(r"<(?:\w{1,30}:)?(graphml|osm)[\s>/]|<!DOCTYPE (graphml|osm)", text):
             return root[1] or root[2]
-        if plain_name(path).suffix.lower() not in _BY_SUFFIX:
+        if plain_name(path).suffix.lower() not in (".graphml", ".osm"):
             raise fault(
                 path, f"this XML or HTML is neither GraphML nor OpenStreetMap: it begins {quoted(text)}."
             )

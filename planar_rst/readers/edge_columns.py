@@ -43,6 +43,7 @@ _NAMES = {
     "oneway": ("oneway", "is_oneway", "directed", *_TWO_WAY_NAMES),
     "geometry": ("geometry", "wkt", "geom", "the_geom", "geometry_wkt", "wkt_geom"),
 }  # fmt: skip
+COST_NAMES = (*_NAMES["weight"], *_NAMES["length"])
 KNOWN_NAMES = tuple(name for names in (*END_NAMES, *_NAMES.values()) for name in names)
 
 ALONG, AGAINST, BOTH, CLOSED = "along", "against", "both", "closed"
@@ -75,6 +76,8 @@ def assign_roles(table: Table, chosen: Mapping[str, str]) -> Roles:
             guessed["source"], guessed["target"] = _guess_ends(table, given)
     elif len(table.columns) in (2, 3):
         guessed = dict(zip(("source", "target", "weight"), table.columns, strict=False))
+    if table.has_header and not any((guessed | given).get(role) for role in ("weight", "length", "geometry")):
+        guessed["weight"] = _third_column(table, {*guessed.values(), *given.values()})
     if "length" in given:
         guessed.pop("weight", None)  # It would be paid in place of the column that was asked for.
     guessed = {
@@ -89,6 +92,18 @@ def assign_roles(table: Table, chosen: Mapping[str, str]) -> Roles:
     if (roles.source is None) != (roles.target is None) or (roles.source and roles.source == roles.target):
         raise no_ends(table)
     return roles
+
+
+def _third_column(table: Table, taken: Collection[str | None]) -> str | None:
+    """In a plain list of from, to and one number, the number is the cost, whatever its name."""
+    rest = [column for column in table.columns if column not in taken]
+    if table.unit == "feature" or len(table.columns) != 3 or len(rest) != 1 or _is_label(rest[0]):
+        return None
+    return rest[0] if table.rows and parse_numeral(table.rows[0][rest[0]]) else None
+
+
+def _is_label(column: str) -> bool:
+    return plain(column).endswith(("id", "name", "ref", "key")) or column.startswith("column ")
 
 
 def _chosen_column(table: Table, role: str, name: str) -> str:
@@ -133,7 +148,8 @@ def _vocabulary(table: Table, column: str, words: Collection[str], default: str)
         meanings.update(f=ALONG, t=AGAINST)
     elif "f" in words or "t" in words:
         raise table.fault(
-            f"T and F in the column {quoted(column)} may mean true and false, or towards and from. Use yes, no or -1."
+            f"T and F in the column {quoted(column)} may mean true and false, or towards and from. "
+            "Use yes, no or -1."
         )
     if "n" in words and "y" not in words and ("ft" in words or "tf" in words):  # Esri: no travel.
         meanings["n"] = CLOSED
@@ -175,8 +191,7 @@ def attributes(
 
 def _typed(table: Table, column: str, places: list[int]) -> list[Any]:
     rows = [table.rows[place] for place in places]
-    is_label = plain(column).endswith(("id", "name", "ref"))
-    if not is_label and all(map(_is_quantity, {row[column] for row in rows})):
+    if not _is_label(column) and all(map(_is_quantity, {row[column] for row in rows})):
         try:
             return [table.number(row, column) for row in rows]
         except InputError as doubt:

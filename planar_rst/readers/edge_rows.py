@@ -1,7 +1,7 @@
 """A network from rows that are edges, be they of a table or of a GIS layer."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import networkx as nx
@@ -12,6 +12,7 @@ from planar_rst.readers.edge_columns import AGAINST, ALONG, BOTH, CLOSED, Roles
 from planar_rst.readers.graphs import Attributes, GraphBuilder
 from planar_rst.readers.junctions import Junctions, Line, chained, ids_fit_lines, places_of_ids, unjoined_ends
 from planar_rst.readers.measure import plane_length, ruler
+from planar_rst.readers.numerals import parse_numeral
 from planar_rst.readers.options import ReadOptions
 from planar_rst.readers.source import quoted
 from planar_rst.readers.table import Table, plain
@@ -39,7 +40,7 @@ def network_of_rows(
     crs: str | None,
     vertices: dict[str, Attributes] | None = None,
 ) -> nx.MultiGraph:
-    """Build the network. `shapes[i]` holds the lines of row i, if any; `vertices` comes from a table of nodes."""
+    """`shapes[i]` holds the lines of row i, if any; `vertices` are those of a node table."""
     if not table.rows:
         raise table.fault("the table has a header but no rows.")
     builder = GraphBuilder(table.path)
@@ -60,9 +61,51 @@ def network_of_rows(
     lengths = [] if roles.length else _measured(builder, links, crs)
     _add_links(builder, table, roles, links, ways, lengths)
     graph = builder.graph()
+    if roles.source:
+        _check_spellings(table, graph)
+    if not (roles.weight or roles.length or lengths):
+        _report_no_cost(table, graph)
     if crs:
         graph.graph["crs"] = crs
     return graph
+
+
+def _check_spellings(table: Table, vertices: Iterable[str]) -> None:
+    """Ids are text, so two spellings of one junction would cut the network there without a trace."""
+    first: dict[object, str] = {}
+    padded = None
+    for vertex in vertices:
+        numeral = parse_numeral(vertex)
+        if numeral and numeral.value % 1 == 0:
+            key: object = numeral.value
+        else:
+            key = " ".join(vertex.casefold().split()) if len(vertex) > 2 else vertex
+        if (other := first.setdefault(key, vertex)) != vertex:
+            pair = f"{quoted(other)} and {quoted(vertex)} are read as two vertices."
+            if other.lstrip("0") != vertex.lstrip("0"):
+                table.warn(f"{pair} If they are one, spell them alike.")
+                return
+            padded = padded or pair
+    if padded:
+        table.notes.append(f"Ids keep their leading zeros: {padded}")
+
+
+def _report_no_cost(table: Table, graph: nx.MultiGraph) -> None:
+    if empty := table.find(*edge_columns.COST_NAMES):
+        table.warn(f"the column {quoted(empty)} is empty, so the edges have no cost.")
+    else:
+        numeric = {
+            name
+            for *_, data in graph.edges(data=True)
+            for name in data
+            if not isinstance(data[name], str | bool)
+        }
+        choice = (
+            f" These could be named as the weight: {', '.join(map(quoted, sorted(numeric)))}."
+            if numeric
+            else ""
+        )
+        table.notes.append(f"No column was recognised as a cost.{choice}")
 
 
 def _guess_crs(builder: GraphBuilder, shapes: Sequence[list[Line]]) -> str | None:
@@ -87,7 +130,7 @@ def _links_by_id(table: Table, roles: Roles, shapes: Sequence[list[Line]], *, tr
     drawn = [(row[source], row[target], line) for row, line in zip(table.rows, lines, strict=True) if line]
     if not trusted and len(drawn) == len(lines) and not ids_fit_lines(drawn):
         table.warn(
-            f"{quoted(source)} and {quoted(target)} do not match the lines' ends, so they were not used as ids."
+            f"{quoted(source)} and {quoted(target)} do not fit the lines' ends, so they are not used as ids."
         )
         return []
     return [

@@ -1,16 +1,18 @@
 """GraphML, as networkx, OSMnx, igraph and yEd write it."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
+from xml.etree.ElementTree import Element
 
 import networkx as nx
 
-from planar_rst.readers.crs import normal_crs
+from planar_rst.readers import limits
+from planar_rst.readers.crs import WGS84, normal_crs
 from planar_rst.readers.graphs import Attributes, GraphBuilder
 from planar_rst.readers.options import ReadOptions
-from planar_rst.readers.safe_xml import new_parser, parse
+from planar_rst.readers.safe_xml import local_name, stream_elements
 from planar_rst.readers.source import fault, quoted, warn
 from planar_rst.readers.text import LineError
 
@@ -19,7 +21,7 @@ _TRUTH = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no"
 
 def read(path: Path, options: ReadOptions) -> nx.MultiGraph:
     document = _Document(path)
-    parse(path, document.parser)
+    stream_elements(path, "graphml", "graph", document.begin, document.take)
     return document.finish()
 
 
@@ -59,71 +61,83 @@ _BY_NAME: dict[str, Callable[[str], Any]] = {
         ("x", "y", "lon", "lat", "weight", "length", "travel_time", "speed_kph"), _number_or_text
     ),
     **dict.fromkeys(("oneway", "through", "reversed"), _boolean_or_text),
+    "geometry": str,  # So that an empty one is left out.
 }
 
 
 class _Key(NamedTuple):
-    name: str | None  # None for yEd's drawings.
+    name: str  # Empty for yEd's drawings.
     convert: Callable[[str], Any] | None
     kind: str
-    domain: str
 
 
 class _Document:
-    """The handlers of one parse. `data` elements far outnumber the rest, so they are tested first."""
-
     def __init__(self, path: Path) -> None:
         self.path = path
         self.builder = GraphBuilder(path)
-        self.keys: dict[str, _Key] = {}
-        self.key = _Key(None, None, "string", "all")
+        self.keys: dict[str | None, _Key] = {}
         self.defaults: dict[str, Attributes] = {"node": {}, "edge": {}, "graph": {}}
         self.about: Attributes = {}
-        self.owners = [self.about]
         self.directed: bool | None = None
-        self.text: list[str] = []
-        self.foreign_depth = 0
-        self.in_value = False
-        self.parser = new_parser()
-        self.parser.StartElementHandler = self.start_root
-        self.parser.EndElementHandler = self.end
-        self.parser.CharacterDataHandler = self.text.append
+        self.data_tag = "data"
 
-    def start_root(self, tag: str, attributes: dict[str, str]) -> None:
-        if tag.rpartition(":")[2] != "graphml":
-            raise LineError(f"expected a <graphml> element, found {quoted(tag)}.")
-        self.parser.StartElementHandler = self.start
-        if ":" in tag:
-            prefix = tag.removesuffix("graphml")
-            self.parser.StartElementHandler = lambda name, found: self.start(name.removeprefix(prefix), found)
-            self.parser.EndElementHandler = lambda name: self.end(name.removeprefix(prefix))
+    def begin(self, graph: Element) -> None:
+        if self.directed is not None:
+            raise LineError("a second graph begins. A file holds one network.")
+        default = graph.get("edgedefault", "undirected").lower()
+        if default not in ("directed", "undirected"):
+            raise LineError(f"edgedefault must be directed or undirected, not {quoted(default)}.")
+        self.directed = default == "directed"
+        self.data_tag = graph.tag.removesuffix("graph") + "data"
 
-    def start(self, tag: str, attributes: dict[str, str]) -> None:
-        if self.in_value:
-            self.foreign_depth += 1
-            return
-        self.text.clear()
-        try:
-            if tag == "data":
-                self.in_value = True
-                key = self.keys.get(attributes["key"])
-                if key is None:
-                    raise LineError(f"no <key> declares the data key {quoted(attributes['key'])}.")
-                self.key = key
-            elif tag == "edge":
-                self._start_edge(attributes)
-            elif tag == "node":
-                vertices = self.builder.vertices
-                self.owners.append(vertices.setdefault(attributes["id"], self.defaults["node"].copy()))
-            else:
-                self._start_rare(tag, attributes)
-        except KeyError as error:
-            raise LineError(f"the <{tag}> element lacks its {error.args[0]} attribute.") from None
+    def take(self, element: Element) -> None:
+        """Read one whole child of <graphml> or <graph>."""
+        pending = [element]
+        while pending:
+            element = pending.pop()
+            tag = local_name(element.tag)
+            try:
+                if tag == "edge":
+                    self._add_edge(element)
+                elif tag == "node":
+                    data = self.builder.vertices.setdefault(
+                        element.attrib["id"], self.defaults["node"].copy()
+                    )
+                    for group in self._read_values(element, data):  # A graph inside a node only groups.
+                        pending.extend(member for member in reversed(group) if member.tag != self.data_tag)
+                elif tag == "data":
+                    self.data_tag = element.tag
+                    self._read_values([element], self.about)
+                elif tag == "key":
+                    self._declare(element)
+                elif tag == "hyperedge":
+                    raise LineError("a road network cannot have hyperedges.")
+            except KeyError as error:
+                raise LineError(f"the <{tag}> element lacks its {error.args[0]} attribute.") from None
 
-    def _start_edge(self, attributes: dict[str, str]) -> None:
-        data = self.defaults["edge"].copy()
-        self.owners.append(data)
-        directed = self.directed
+    def _read_values(self, children: Iterable[Element], data: Attributes) -> list[Element]:
+        """Copy the <data> children to `data`, and return the others. Most of a read is spent here."""
+        keys, data_tag, others = self.keys, self.data_tag, []
+        for child in children:
+            if child.tag != data_tag:
+                others.append(child)
+                continue
+            try:
+                name, convert, kind = keys[child.get("key")]
+            except KeyError:
+                raise LineError(f"no <key> declares the data key {quoted(child.get('key'))}.") from None
+            text = child.text or ""
+            if convert is None:
+                data[name] = text
+            elif text and not text.isspace() and name:
+                try:
+                    data[name] = convert(text)
+                except (ValueError, KeyError):
+                    raise LineError(f"{quoted(name)} is declared as {kind}, but is {quoted(text)}.") from None
+        return others
+
+    def _add_edge(self, edge: Element) -> None:
+        data, attributes, directed = self.defaults["edge"].copy(), edge.attrib, self.directed
         if "directed" in attributes:
             directed = _TRUTH.get(attributes["directed"].lower())
             if directed is None:
@@ -134,47 +148,23 @@ class _Document:
                 key = int(name)
             else:
                 data["id"] = name
+        self._read_values(edge, data)
         self.builder.add(attributes["source"], attributes["target"], data, two_way=not directed, key=key)
 
-    def _start_rare(self, tag: str, attributes: dict[str, str]) -> None:
-        if tag == "key":
-            drawing = "yfiles.type" in attributes
-            name = attributes.get("attr.name", attributes["id"])
-            kind = attributes.get("attr.type", "string").lower()
-            convert = _BY_TYPE.get(kind) or _BY_NAME.get(name)
-            self.key = _Key(None if drawing else name, convert, kind, attributes.get("for", "all"))
-            self.keys[attributes["id"]] = self.key
-        elif tag == "default":
-            self.in_value = True
-            self.owners.append({})
-        elif tag == "graph" and len(self.owners) == 1:  # A graph inside a node is only a group.
-            if self.directed is not None:
-                raise LineError("a second graph begins. A file holds one network.")
-            default = attributes.get("edgedefault", "undirected").lower()
-            if default not in ("directed", "undirected"):
-                raise LineError(f"edgedefault must be directed or undirected, not {quoted(default)}.")
-            self.directed = default == "directed"
-        elif tag == "hyperedge":
-            raise LineError("a road network cannot have hyperedges.")
-
-    def end(self, tag: str) -> None:
-        if self.foreign_depth:
-            self.foreign_depth -= 1
-        elif self.in_value:
-            self.in_value = False
-            name, convert, kind, domain = self.key
-            text = "".join(self.text)
-            if name is not None and (convert is None or text.strip()):
-                try:
-                    self.owners[-1][name] = text if convert is None else convert(text)
-                except (ValueError, KeyError):
-                    raise LineError(f"{quoted(name)} is declared as {kind}, but is {quoted(text)}.") from None
-            if tag == "default":
-                default = self.owners.pop()
-                for owner in self.defaults.keys() if domain == "all" else self.defaults.keys() & {domain}:
-                    self.defaults[owner].update(default)
-        elif tag in ("edge", "node"):
-            self.owners.pop()
+    def _declare(self, key: Element) -> None:
+        identifier, domain = key.attrib["id"], key.get("for", "all")
+        name, kind = key.get("attr.name", identifier), key.get("attr.type", "string").lower()
+        if "yfiles.type" in key.attrib:
+            self.keys[identifier] = _Key("", str, kind)
+        else:
+            self.keys[identifier] = _Key(name, _BY_TYPE.get(kind) or _BY_NAME.get(name), kind)
+        for default in (child for child in key if local_name(child.tag) == "default"):
+            value = Element(self.data_tag, key=identifier)
+            value.text = default.text
+            for owner in self.defaults.keys() if domain == "all" else self.defaults.keys() & {domain}:
+                self._read_values([value], self.defaults[owner])
+                if len(self.defaults[owner]) > limits.MAX_DEFAULTS:
+                    raise LineError(f"more keys have a default than the limit of {limits.MAX_DEFAULTS}.")
 
     def finish(self) -> nx.MultiGraph:
         if self.directed is None:
@@ -196,7 +186,22 @@ class _Document:
             if unknown := [vertex for vertex in about[role] if vertex not in graph]:
                 raise fault(self.path, f"its {role} include {quoted(unknown[0])}, which is not a vertex.")
         graph.graph.update(about)
+        _place_by_degrees(graph)
         return graph
+
+
+def _place_by_degrees(graph: nx.MultiGraph) -> None:
+    """Take x and y from longitude and latitude, in a file that has only those."""
+    vertices = [data for _, data in graph.nodes(data=True)]
+    if any("x" in data for data in vertices):
+        return
+    for east, north in (("lon", "lat"), ("longitude", "latitude"), ("Longitude", "Latitude")):
+        if placed := [data for data in vertices if east in data and north in data]:
+            for data in placed:
+                data.update(x=data[east], y=data[north])
+            graph.graph["crs"] = WGS84
+            graph.graph["notes"].append(f"The coordinates are the attributes {east} and {north}.")
+            return
 
 
 def _vertex_list(text: str, graph: nx.MultiGraph) -> list[str]:

@@ -1,6 +1,6 @@
 """The networkx graph that every reader returns."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,6 @@ from planar_rst.readers.source import fault
 from planar_rst.readers.wkt import reversed_line, runs_backwards
 
 Attributes = dict[str, Any]
-_PARAMETERS_OF_ADD_EDGE = frozenset(("self", "u_for_edge", "v_for_edge", "key"))
 
 
 class GraphBuilder:
@@ -46,15 +45,16 @@ class GraphBuilder:
         graph: nx.MultiGraph = nx.MultiDiGraph() if directed else nx.MultiGraph()
         graph.graph["notes"] = self.notes
         graph.add_nodes_from(self.vertices.items())
+        add_edge = _edge_adder(graph)
         rank = {} if directed else {vertex: place for place, vertex in enumerate(self.vertices)}
         for tail, head, key, data, two_way in self.links:
             if "geometry" in data:
                 if not directed and rank[head] < rank[tail]:  # As G.edges will list it.
                     tail, head = head, tail
                 self._orient(tail, head, data)
-            _add_edge(graph, tail, head, key, data)
+            add_edge(tail, head, key, data)
             if two_way and directed and tail != head:
-                _add_edge(graph, head, tail, key, turned(data))
+                add_edge(head, tail, key, turned(data))
         return graph
 
     def _orient(self, tail: str, head: str, data: Attributes) -> None:
@@ -66,19 +66,28 @@ class GraphBuilder:
             return  # Without coordinates there is nothing to hold the line against.
 
 
-def _add_edge(graph: nx.MultiGraph, tail: str, head: str, key: Hashable, data: Attributes) -> None:
-    if key is not None and graph.has_edge(tail, head, key):
-        key = None
-    if _PARAMETERS_OF_ADD_EDGE.isdisjoint(data):
-        graph.add_edge(tail, head, key, **data)
-    else:
-        graph.edges[tail, head, graph.add_edge(tail, head, key)].update(data)
+def _edge_adder(graph: Any) -> Callable[[str, str, Hashable, Attributes], None]:
+    """Return an add_edge that keeps `data` uncopied and never overwrites an edge whose key repeats.
+
+    It fills the dictionaries that networkx documents for subclasses, at a third of the cost of add_edge.
+    """
+    outward, inward = graph._adj, graph._pred if graph.is_directed() else graph._adj
+
+    def add_edge(tail: str, head: str, key: Hashable, data: Attributes) -> None:
+        parallel = outward[tail].get(head)
+        if parallel is None:
+            parallel = outward[tail][head] = inward[head][tail] = {}
+        if key is None or key in parallel:
+            key = graph.new_edge_key(tail, head) if parallel else 0
+        parallel[key] = data
+
+    return add_edge
 
 
 def turned(data: Attributes) -> Attributes:
     """Return an edge's attributes for the opposite direction."""
     line = data.get("geometry")
-    return {**data, "geometry": reversed_line(line)} if isinstance(line, str) else data
+    return {**data, "geometry": reversed_line(line)} if isinstance(line, str) else data.copy()
 
 
 def with_direction(graph: nx.MultiGraph, directed: bool | None) -> nx.MultiGraph:

@@ -39,7 +39,7 @@ Feature = tuple[dict[str, Any], Any]
 
 
 class Layer(NamedTuple):
-    """`shapes[i]` belongs to `table.rows[i]`: its parts, each a list of points. A row's `line` counts features."""
+    """`shapes[i]` holds the parts of `table.rows[i]`, each a list of points. `line` counts features."""
 
     table: Table
     shapes: list[list[list[Point]]]
@@ -96,7 +96,7 @@ def read_layer(
         features, crs = _gdal_features(table, format, kind, layer, encoding)
     shapes, left_out = [], []
     for number, (attributes, geometry) in enumerate(features, 1):
-        cells = {name: text for name, value in attributes.items() if (text := cell_text(value))}
+        cells = {cell_text(name): text for name, value in attributes.items() if (text := cell_text(value))}
         row = Row(number, cells)
         try:
             parts = _parts(geometry, kind)

@@ -15,3 +15,6 @@ MAX_TOKEN_BYTES = 16 * 2**20
 MAX_VERTICES = 10_000_000
 MAX_EDGES = 30_000_000
 MAX_COLUMNS = 2_000
+
+MAX_DEFAULTS = 100
+"""GraphML attributes with a default value, each of which is copied to every vertex or edge."""

@@ -26,7 +26,7 @@ def ellipsoid_length(points: Sequence[Point]) -> float:
 
 
 def _arc_length(points: Sequence[Point], radius: float, squash: float) -> float:
-    """Sum the arcs over the chords in space. On the ellipsoid a step of 100 km is off by about a centimetre."""
+    """Sum the arcs over the chords in space. On the ellipsoid, a step of 100 km is off by centimetres."""
     places = []
     for longitude, latitude in points:
         east, north = math.radians(longitude), math.radians(latitude)
@@ -66,8 +66,8 @@ def ruler(path: Path, crs: str | None) -> Callable[[Sequence[Point]], float]:
     def measure(points: Sequence[Point]) -> float:
         degrees = list(zip(*to_degrees(*zip(*points, strict=True)), strict=True)) if to_degrees else points
         if not all(abs(x) <= 360 and abs(y) <= 90 for x, y in degrees):
-            message = f"the point {points[0]} lies outside {quoted(crs)}. Are x and y swapped, or is the CRS another?"
-            raise fault(path, message)
+            outside = f"the line at {points[0]} lies outside {quoted(crs)}."
+            raise fault(path, f"{outside} Check the coordinate system, and that x comes before y.")
         return ellipsoid_length(degrees)
 
     return measure

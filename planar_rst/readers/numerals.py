@@ -11,7 +11,7 @@ _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 _GROUPED = re.compile(
     r"[+-]?[1-9]\d{0,2}(?=([ '.,]))(?:(?:\1\d{3}){1,9}|(?:,\d\d){1,9},\d{3})(?:(?!\1)([.,])\d{1,60})?"
 )
-_LOOKALIKES = str.maketrans("\u2212\u2013\u2019", "--'")
+_LOOKALIKES = str.maketrans("\u2212\u2013\uff0d\u2019\uff0e\uff0c\u00a0\u2009\u202f", "---'.,   ")
 
 
 class Exact(str):
@@ -41,7 +41,7 @@ def parse_numeral(text: str) -> Numeral | None:
     """Read a finite number, or return None. Integers stay integers."""
     stored = isinstance(text, Exact)
     if not text.isascii():
-        text = re.sub("[\u00a0\u2009\u202f]", " ", text).translate(_LOOKALIKES)
+        text = text.translate(_LOOKALIKES)
         text = "".join(str(unicodedata.decimal(character, character)) for character in text[:200])
     if plain := _PLAIN.fullmatch(text):
         mark = plain[1] or plain[2] or ""

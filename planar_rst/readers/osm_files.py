@@ -15,7 +15,7 @@ from planar_rst.readers.wkt import Point
 
 
 class Extract(NamedTuple):
-    """The tags and nodes of each wanted way by its id. `places` lacks the nodes that the file does not hold."""
+    """The tags and nodes of each wanted way, and the places of those nodes that the file holds."""
 
     ways: dict[int, tuple[Tags, list[int]]]
     places: dict[int, Point]

@@ -63,7 +63,7 @@ class _Parser:
             raise LineError("a second Graph section begins. A file holds one network.")
         if self.section not in (*self.handlers, *_HARMLESS_SECTIONS, *self.section_lines):
             self.builder.notes.append(f"The section {quoted(title)} was ignored.")
-        self.section_lines[self.section] = self.line
+        self.section_lines.setdefault(self.section, self.line)
 
     def _between_sections(self, keyword: str, words: list[str]) -> None:
         if keyword not in ("33d32945", "c"):

@@ -33,6 +33,7 @@ from planar_rst.readers.text import read_text
 
 _SHAPEFILE_NAME_LENGTH = 10
 _ROUNDED_ID = re.compile(r"\d[.,]\d+E\+\d\d")
+_NO_VALUE = frozenset("#N/A #REF! #VALUE! #DIV/0! #NAME? #NUM! #NV NaN nan NULL null n/a N/A".split())  # noqa: SIM905
 _WHOLE_FLOAT = re.compile(r"-?\d+[.,]00?")
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 
@@ -130,8 +131,12 @@ class Table:
         return f"The columns are {', '.join(map(quoted, self.columns[:30])) or 'none'}."
 
     def identifier(self, row: Row, column: str) -> str:
-        """Return a cell as an id. Leading zeros stay; an empty cell, or an id that Excel rounded, is an error."""
+        """Return a cell as an id. Leading zeros stay. An empty cell or a rounded id is an error."""
         text = self._filled(row, column)
+        if text in _NO_VALUE:
+            raise self.fault(
+                f"{text} in the column {quoted(column)} marks a missing value, and is no id.", row
+            )
         if text.isalnum():
             return str(text)
         if _ROUNDED_ID.fullmatch(text):
@@ -187,8 +192,9 @@ class Table:
                 )
                 return True
         raise self.fault(
-            f"{row[column]} in the column {quoted(column)} may mean {numeral.value} or {numeral.as_thousands}. "
-            "Name the decimal mark, or save the numbers with a fourth decimal or without thousands separators.",
+            f"{row[column]} in the column {quoted(column)} may mean {numeral.value} or "
+            f"{numeral.as_thousands}. Name the decimal mark, or save the numbers with a fourth decimal "
+            "or without thousands separators.",
             row,
         )
 
@@ -260,6 +266,8 @@ def _fill(table: Table, records: list[Record], hits: Callable[[list[str]], int])
     body = [
         record for record in records[start + table.has_header :] if not _is_comment(record[1], len(header))
     ]
+    if comments := len(records) - start - table.has_header - len(body):
+        table.notes.append(f"Rows that begin with # were taken for comments: {comments:,}.")
     if table.has_header:
         body = [record for record in body if record[1] != header]
     width = max([len(header), *(len(cells) for _, cells in body)]) if table.unit == "row" else len(header)

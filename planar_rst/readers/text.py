@@ -18,6 +18,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_BETWEEN_WORDS = r'[,;"\t\r\n]'
 
 
 def marked_encoding(start: bytes) -> str | None:
@@ -62,13 +63,20 @@ def _legacy_text(path: Path, data: bytes, error: UnicodeDecodeError, known: str 
     if known:
         raise fault(path, f"the text is not valid {known}.", line) from error
     advice = "name the encoding (such as cp1250, cp1251 or shift_jis), or save the file as UTF-8."
+    # Read in one code page, a mixed file would spell the same id in two ways.
+    valid = data.decode("utf-8", "ignore")
+    letters = len(valid) - len(valid.encode("ascii", "ignore"))
+    if letters >= len(data) - len(valid.encode()):
+        raise fault(
+            path, f"the file mixes UTF-8 with another encoding here. Retype this line, or {advice}", line
+        )
     try:
         text = data.decode("cp1252")
     except UnicodeDecodeError:
         raise fault(path, f"the text is neither UTF-8 nor Windows-1252: {advice}", line) from error
     if "\0" not in text:
-        left = re.split(r"[,;\t\r\n]", text[max(error.start - 20, 0) : error.start])[-1]
-        right = re.split(r"[,;\t\r\n]", text[error.start : error.start + 20])[0]
+        left = re.split(_BETWEEN_WORDS, text[max(error.start - 20, 0) : error.start])[-1]
+        right = re.split(_BETWEEN_WORDS, text[error.start : error.start + 20])[0]
         reading = f"the text is not UTF-8 and was read as Windows-1252. If {quoted(left + right)} is wrong,"
         warn(path, f"{reading} {advice}", line)
     return text

@@ -1,6 +1,7 @@
 """The TNTP format of the Transportation Networks for Research collection."""
 
 import math
+from functools import lru_cache
 from pathlib import Path
 
 import networkx as nx
@@ -13,6 +14,7 @@ from planar_rst.readers.text import LineError, cost, expect, number, numbered_li
 from planar_rst.readers.wkt import Point
 
 _STANDARD_COLUMNS = ("capacity", "length", "free_flow_time", "b", "power", "speed", "toll", "link_type")
+_value = lru_cache(maxsize=1024)(number)  # Most columns repeat a few values, which can then share memory.
 _COUNTS = {"number of nodes": "vertices", "number of links": "links"}
 
 
@@ -62,7 +64,7 @@ def _add_link(builder: NumberedBuilder, words: list[str], columns: list[str]) ->
             f"expected 'init_node term_node capacity length ...', found {quoted(' '.join(words))}."
         )
     tail, head = builder.vertex(words[0]), builder.vertex(words[1])
-    data = {name: number(word, name) for name, word in zip(columns, words[2:], strict=False)}
+    data = dict(zip(columns, map(_value, words[2:], columns), strict=False))
     if data["length"] == math.inf:
         return False
     data["length"] = cost(words[columns.index("length") + 2])

@@ -33,6 +33,9 @@ def _point(pair: str) -> Point:
 
 
 def reversed_line(text: str) -> str:
+    kind, _, points = text.partition("(")
+    if "(" not in points and points.endswith(")"):  # One part: its digits need not be parsed.
+        return f"{kind}({', '.join(map(str.strip, points[:-1].split(',')[::-1]))})"
     parts = line_parts(text)
     return line_text(point for part in parts[::-1] for point in part[::-1]) if parts else text
 
@@ -40,8 +43,9 @@ def reversed_line(text: str) -> str:
 def runs_backwards(text: str, tail: Point, head: Point) -> bool:
     """Tell whether a line's two ends fit its edge better the other way round."""
     try:
-        first = _point(text[text.index("(") : text.index(",")].lstrip("( "))
-        if first == tail:
+        x, y = text[text.index("(") : text.index(",")].lstrip("( ").split()[:2]
+        first = float(x), float(y)
+        if 100 * math.dist(first, tail) <= math.dist(first, head):  # Nearly every line is settled here.
             return False
         last = _point(text[text.rindex(",") + 1 :].rstrip(") "))
     except ValueError:
