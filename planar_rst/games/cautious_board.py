@@ -17,7 +17,7 @@ from treewidth.jit import is_raised, kernel, leaf, subroutine
 
 RULES = "1a", "1b", "1c", "2a", "2b", "2c"
 RULE_BITS = 3
-"""A move's code packs its place in RULES below its detail: an arc, or a flip's first, last and visited tokens."""
+"""A move's code packs its place in RULES below an arc, or a flip's first, last and visited tokens."""
 
 
 class CautiousBoard(NamedTuple):
@@ -126,7 +126,7 @@ def _expand(board: CautiousBoard, key: int) -> int:
 
 @leaf
 def _still_to_pay(board: CautiousBoard, key: int) -> float:
-    """The way home of the furthest token. In the vertex count other tokens pave it, so only infinity holds."""
+    """The way home of the furthest token. In the vertex count, other tokens may make it free."""
     least, shift = 0.0, 0
     while key >> shift:
         vertex = ((key >> shift) & ((1 << board.bits) - 1)) - 1

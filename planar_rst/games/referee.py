@@ -1,4 +1,4 @@
-"""Replay a play by the paper's rules. The referee shares no code with the searches, and prices moves itself."""
+"""Replay a play by the paper's rules, pricing each move with code that the searches do not share."""
 
 import math
 from collections.abc import Iterable, Sequence

@@ -17,8 +17,9 @@ def without_bypass(instance: Instance, method: str) -> Instance:
     """
     if instance.problem == "pairs":
         raise InputError(
-            f"Method {method} cannot solve the free problem or a list of pairs. Its tokens need one core that "
-            "serves every pair; without one, even two roots are W[1]-hard (Theorem 1). Use method auto or mip."
+            f"Method {method} cannot solve the free problem or a list of pairs. Its tokens need one core "
+            "that serves every pair; without one, even two roots are W[1]-hard (Theorem 1). "
+            "Use method auto or mip."
         )
     bypass = set(map(tuple, instance.pairs.tolist()))
     if not bypass:

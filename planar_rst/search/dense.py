@@ -32,6 +32,8 @@ class DescribedNetwork(NamedTuple):
     description: Description
     vertices: list[int]
     """[variable]: the vertex that it is assigned."""
+    part_arcs: list[list[int]]
+    """[placement]: the arcs that the part pays for itself, without those of its own parts."""
 
 
 def solve_by_dense_planar(instance: Instance, control: Control) -> IndexArray:
@@ -46,9 +48,7 @@ def describe_optimum(instance: Instance, control: Control) -> DescribedNetwork:
     trees = steiner_table(graph, instance.terminals, control)
     control.count("search", table_entries=trees.cost.size)
     if root_count == 1:
-        root = int(instance.roots[0])
-        arcs = trees.arcs(root, len(trees.cost) - 1)
-        return DescribedNetwork(indices(arcs), Link(frozenset(instance.terminals.tolist())), [root])
+        return describe_tree(instance, trees.arcs(int(instance.roots[0]), len(trees.cost) - 1))
 
     selection = select_shapes(shapes(root_count), zip(graph.tail.tolist(), graph.head.tolist(), strict=True))
     control.record(
@@ -67,8 +67,14 @@ def describe_optimum(instance: Instance, control: Control) -> DescribedNetwork:
         control.check()
         raise
     vertices = {0: hub}
-    for placement, own in zip(part.description.placements, part.own_vertices, strict=True):
-        vertices.update(zip(placement.own, own, strict=True))
-    return DescribedNetwork(
-        np.unique(indices(tracer.arcs)), part.description, [vertices[v] for v in range(len(vertices))]
-    )
+    for placement, own in zip(part.description.placements, part.owned, strict=True):
+        vertices.update(zip(placement.own, own.vertices, strict=True))
+    part_arcs = [own.arcs for own in part.owned]
+    arcs = np.unique(indices([arc for some in (tracer.entry_arcs, *part_arcs) for arc in some]))
+    return DescribedNetwork(arcs, part.description, [vertices[v] for v in range(len(vertices))], part_arcs)
+
+
+def describe_tree(instance: Instance, arcs: list[int]) -> DescribedNetwork:
+    """Describe the network of a single root: no token walks, and one Link collects every terminal."""
+    link = Link(frozenset(instance.terminals.tolist()))
+    return DescribedNetwork(indices(arcs), link, [int(instance.roots[0])], [arcs])

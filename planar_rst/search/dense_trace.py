@@ -12,18 +12,24 @@ from supermoves.description import Description, Flipped, Link, Root, Series, Sha
 from treewidth.assignment import Assignment, assign
 
 
+class Owned(NamedTuple):
+    """The vertices of a part's own variables, and the arcs that it pays for itself."""
+
+    vertices: Sequence[int]
+    arcs: list[int]
+
+
 class Part(NamedTuple):
     description: Description
-    own_vertices: list[tuple[int, ...]]
-    """The vertices of each placement's own variables, in the order of `Description.placements`."""
+    owned: list[Owned]
+    """In the order of `Description.placements`."""
 
 
 class Tracer:
-    """Gathers in `arcs` those of every entry that it traces."""
-
     def __init__(self, tables: DenseTables) -> None:
         self.tables = tables
-        self.arcs: list[int] = []
+        self.entry_arcs: list[int] = []
+        """The in-trees of a trunk problem, which no description holds."""
 
     def close(self, label: int, hub: int) -> Part:
         self._enter(self.tables.left_out(label), hub)
@@ -33,45 +39,48 @@ class Tracer:
         """Undo the walks, flips and trees of the last two tokens, then the rule that left them."""
         tables, size = self.tables, len(self.tables.cost[0])
         ends, collected, flips = (tail, head), [0, 0], 0
+        arcs: list[list[int]] = [[], []]
         inner = None
         while inner is None:
             if label == 0:
-                self.arcs += path_arcs(tables.game.paths, *ends)
-                return Part(Link(self._terminals(sum(collected))), [()])
+                path = path_arcs(tables.game.paths, *ends)
+                return self._link(sum(collected), [*arcs[TAIL], *path, *arcs[HEAD]])
             if (previous := int(tables.previous[label, ends[TAIL] * size + ends[HEAD]])) >= 0:
                 before = divmod(previous, size)
-                self.arcs += path_arcs(tables.game.paths, *move_path(before, ends))
+                arcs[int(before[HEAD] != ends[HEAD])] += path_arcs(
+                    tables.game.paths, *move_path(before, ends)
+                )
                 ends, flips = before, flips + (before == ends[::-1])
             elif self._starts_here(label, *ends):
-                inner = Part(Root(self._enter(label, ends[TAIL])), [(ends[TAIL],)])
+                inner = Part(Root(self._enter(label, ends[TAIL])), [Owned(ends[:1], [])])
             else:
                 rule, found = self._rule_behind(label, *ends)
                 if len(last := rule.factors[-1].variables) == 1:
                     end, (label, hung) = ENDS.index(last[0]), found.masks
-                    self.arcs += tables.trees.arcs(ends[end], hung >> tables.root_bits)
+                    arcs[end] += tables.trees.arcs(ends[end], hung >> tables.root_bits)
                     collected[end] |= hung
                 else:
                     inner = self._composed(rule, found)
         if flips:
-            own = ends[:1] if isinstance(inner.description, Root) else ends
-            return Part(
-                Flipped(inner.description, self._terminals(sum(collected))), [own, *inner.own_vertices]
-            )
-        return self._walked(inner, (tail, head), ends, collected)
+            own = Owned(ends[:1] if isinstance(inner.description, Root) else ends, arcs[TAIL] + arcs[HEAD])
+            return Part(Flipped(inner.description, self._terminals(sum(collected))), [own, *inner.owned])
+        return self._walked(inner, ends, collected, arcs)
 
-    def _walked(
-        self, inner: Part, outer_ends: Sequence[int], ends: Sequence[int], collected: list[int]
-    ) -> Part:
-        """Describe tokens that only walked from `ends` to `outer_ends`, each collecting a label."""
+    def _walked(self, inner: Part, ends: Sequence[int], collected: list[int], arcs: list[list[int]]) -> Part:
+        """Describe tokens that only walked away from `ends`, each with a label and its own arcs."""
         parts, joints = [inner], []
         for end in ENDS:
-            # A Root has room to walk already.
-            if collected[end] or (outer_ends[end] != ends[end] and not isinstance(inner.description, Root)):
-                parts.insert(end * len(parts), Part(Link(self._terminals(collected[end])), [()]))
+            if isinstance(inner.description, Root) and not collected[end]:
+                inner.owned[0].arcs.extend(arcs[end])
+            elif collected[end] or arcs[end]:
+                parts.insert(end * len(parts), self._link(collected[end], arcs[end]))
                 joints.append(ends[end])
-        return (
-            _gathered(Series(tuple(part.description for part in parts)), joints, parts) if joints else inner
-        )
+        if not joints:
+            return inner
+        return _gathered(Series(tuple(part.description for part in parts)), joints, parts)
+
+    def _link(self, label: int, arcs: list[int]) -> Part:
+        return Part(Link(self._terminals(label)), [Owned((), arcs)])
 
     def _composed(self, rule: Rule, found: Assignment) -> Part:
         parts = [
@@ -105,7 +114,7 @@ class Tracer:
         tables = self.tables
         if tables.in_trees is None:
             return vertex
-        self.arcs += tables.forward_arc[tables.in_trees.arcs(vertex, roots)].tolist()
+        self.entry_arcs += tables.forward_arc[tables.in_trees.arcs(vertex, roots)].tolist()
         return tuple(members(roots, tables.instance.roots[1:].tolist()))
 
     def _terminals(self, label: int) -> frozenset[Hashable]:
@@ -113,4 +122,4 @@ class Tracer:
 
 
 def _gathered(description: Description, own: Sequence[int], parts: list[Part]) -> Part:
-    return Part(description, [tuple(own), *(vertices for part in parts for vertices in part.own_vertices)])
+    return Part(description, [Owned(own, []), *(each for part in parts for each in part.owned)])

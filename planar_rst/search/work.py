@@ -33,12 +33,12 @@ NEW_SHAPE = 10**8
 """Enumerating a shape that the catalogue lacks."""
 STATE_BYTES = 80
 DEGREE = 3
-EXPANDED_SHARE = Fraction(1, 50)
-"""The part of a game's states that its search expands, once there are four tokens or more."""
+EXPANDED_SHARE = Fraction(1, 10)
+"""The part of a game's states that its search expands, with four tokens or more. It varies widely."""
 
 LONGEST_STEPS = 6 * 3600 * 10**9
 _SHAPE_GROWTH = 25
-_LUCK = 20
+_LUCK = 100
 """A game prunes as it goes, and may need this many times less than its estimate."""
 _KEY_BITS = 63
 _MOST_LABEL_BITS = 40
@@ -223,7 +223,7 @@ def _nederlof(size: Size) -> Work:
 
     work = _game(size, count_walks)
     return Work(
-        work.steps, work.memory + count_walks(size.vertices, size.terminals + 1).memory * (size.roots > 1)
+        work.steps, work.memory + count_walks(size.vertices, size.terminals + 1).memory * int(size.roots > 1)
     )
 
 

@@ -35,8 +35,8 @@ def _weight_unit(graph: Digraph) -> int:
     unfit = graph.weight[(graph.weight % 1 != 0) | (graph.weight >= 2**53)]
     if len(unfit):
         raise InputError(
-            f"Method nederlof counts trees by their weight, so it needs small whole numbers, not {unfit[0]:.15g}. "
-            "Round the weights to a coarser unit, or use method auto."
+            "Method nederlof counts trees by their weight, so it needs small whole numbers, "
+            f"not {unfit[0]:.15g}. Round the weights to a coarser unit, or use method auto."
         )
     return int(np.gcd.reduce(graph.weight.astype(np.int64), initial=0)) or 1
 

@@ -27,7 +27,7 @@ FIVE_ROOTS = [case for case in solvable_cases("pedestal", most_roots=5) if len(c
 )
 def test_reference_cases_give_the_optimum_and_a_valid_description(case):
     instance = case_instance(case)
-    arcs, description, vertices = describe_optimum(instance, Control())
+    arcs, description, vertices, _ = describe_optimum(instance, Control())
     assert_optimal(instance, arcs, case["optimum"])
     starts = [Pair(variable, variable) for variable in description.root_variables.values()]
     validate_moves(description.moves, starts or [Pair(0, 0)], instance.terminals.tolist())
