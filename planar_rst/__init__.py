@@ -12,11 +12,16 @@ if TYPE_CHECKING:
     from planar_rst.api import solve as solve
     from planar_rst.api import steiner_network as steiner_network
     from planar_rst.api import strongly_connected_steiner_subgraph as strongly_connected_steiner_subgraph
+    from planar_rst.batch.run import solve_batch as solve_batch
     from planar_rst.errors import Infeasible as Infeasible
     from planar_rst.errors import InputError as InputError
     from planar_rst.errors import InputWarning as InputWarning
     from planar_rst.errors import TooLarge as TooLarge
     from planar_rst.readers import read_network as read_network
+    from planar_rst.research.compare import compare as compare
+    from planar_rst.research.custom import custom_method as custom_method
+    from planar_rst.research.generate import generate as generate
+    from planar_rst.search.descriptions import DescriptionSearch as DescriptionSearch
     from planar_rst.solution import Progress as Progress
     from planar_rst.solution import Solution as Solution
     from planar_rst.verification import verify as verify
@@ -36,6 +41,11 @@ _HOMES = {
     "steiner_network": "api",
     "strongly_connected_steiner_subgraph": "api",
     "verify": "verification",
+    "generate": "research.generate",
+    "compare": "research.compare",
+    "custom_method": "research.custom",
+    "solve_batch": "batch.run",
+    "DescriptionSearch": "search.descriptions",
     "read_network": "readers",
 }
 __all__ = list(_HOMES)

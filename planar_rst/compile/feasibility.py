@@ -8,7 +8,7 @@ import numpy as np
 from planar_rst.compile.layout import Layout
 from planar_rst.compile.query import Query, VertexPair
 from planar_rst.compile.streets import Streets
-from planar_rst.errors import Infeasible
+from planar_rst.errors import Infeasible, InputError
 
 
 class Fault(NamedTuple):
@@ -107,8 +107,11 @@ def _require_trunk(streets: Streets, layout: Layout, query: Query) -> None:
         possible &= layout.reached_from(root)
     for terminal in terminals:
         possible &= layout.reaching(terminal)
-    # A path may end in a zone, but may not go on from there.
-    possible &= ~streets.is_zone | [set(terminals) <= {vertex} for vertex in range(len(possible))]
+    for zone in np.flatnonzero(streets.is_zone).tolist():
+        if zone in roots and zone in terminals:
+            raise InputError(f"The zone {streets.ids[zone]} cannot be both a root and a terminal of a trunk network.")
+        # The roots' paths may end in a zone, but may not go on from there.
+        possible[zone] &= zone not in roots and set(terminals) <= {zone}
     if not possible.any():
         names = [", ".join(str(streets.ids[site]) for site in sites) for sites in (roots, terminals)]
         onward = f" and also reaches all of the terminals {names[1]}" if terminals else ""

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+import networkx as nx
 import numpy as np
 
 from planar_rst.compile.layout import Layout
@@ -24,13 +25,12 @@ def pose(streets: Streets, layout: Layout, query: Query) -> Posed:
     graph, twin, street_arc = layout.graph, layout.twin, layout.street_arc
     instance = _instance(streets, layout, query)
     if instance.problem == "trunk" and not len(instance.terminals):
-        # A free terminal behind every vertex makes the trunk pay its own toll once it is forked.
-        sink = graph.vertex_count
-        graph, order = _with_sink(graph)
-        position = np.append(np.argsort(order), -1)
-        twin, street_arc = (np.append(column, np.full(sink, -1))[order] for column in (twin, street_arc))
-        twin, street_arc, toll = indices(position[twin]), indices(street_arc), np.append(toll, 0)
-        instance = Instance(graph, instance.roots, indices([sink]), "trunk")
+        # Two free terminals behind every vertex: to reach both, the trunk must be real and pay its toll.
+        sinks = indices([graph.vertex_count, graph.vertex_count + 1])
+        graph, order = _with_sinks(graph, sinks)
+        added, position = np.full(len(order) - len(twin), -1), np.append(np.argsort(order), -1)
+        twin, street_arc = (indices(np.append(column, added)[order]) for column in (position[twin], street_arc))
+        instance, toll = Instance(graph, instance.roots, sinks, "trunk"), np.append(toll, [0, 0])
     return Posed(_priced(instance, toll, twin), street_arc)
 
 
@@ -61,18 +61,16 @@ def _instance(streets: Streets, layout: Layout, query: Query) -> Instance:
 
 
 def _is_linked(pairs: list[VertexPair]) -> bool:
-    import networkx as nx
-
     return bool(pairs) and nx.is_connected(nx.Graph(pairs))
 
 
-def _with_sink(graph: Digraph) -> tuple[Digraph, IndexArray]:
+def _with_sinks(graph: Digraph, sinks: IndexArray) -> tuple[Digraph, IndexArray]:
     count = graph.vertex_count
     return build_digraph(
-        count + 1,
-        np.append(graph.tail, np.arange(count)),
-        np.append(graph.head, np.full(count, count)),
-        np.append(graph.weight, np.zeros(count)),
+        count + len(sinks),
+        np.append(graph.tail, np.tile(np.arange(count), len(sinks))),
+        np.append(graph.head, np.repeat(sinks, count)),
+        np.append(graph.weight, np.zeros(count * len(sinks))),
     )
 
 

@@ -1,0 +1,92 @@
+"""Time limits, gaps, budgets and Ctrl-C return a verified network with a valid bound."""
+
+import math
+import threading
+
+import pytest
+
+import planar_rst
+from planar_rst.model.instance import Method
+from tests.solving.oracle import grid_question
+
+
+@pytest.fixture(scope="module")
+def question():
+    return grid_question(5, side=14, roots=4, terminals=4, objective="arcs", once=False)
+
+
+@pytest.fixture(scope="module")
+def optimum(question):
+    return question.solve().cost
+
+
+def assert_brackets(question, solution, optimum):
+    planar_rst.verify(question.graph, solution)
+    assert solution.lower_bound <= optimum * (1 + 1e-9)
+    assert solution.cost >= optimum * (1 - 1e-9)
+
+
+def test_progress_comes_on_the_calling_thread_and_only_improves(question, optimum):
+    seen = []
+    question.solve(progress=lambda state: seen.append((state, threading.current_thread())))
+    states, threads = zip(*seen, strict=True)
+    assert set(threads) == {threading.current_thread()}
+    assert {"routes", "bound"} <= {state.stage for state in states}
+    assert [state.cost for state in states] == sorted((state.cost for state in states), reverse=True)
+    assert states[-1].gap == 0
+    assert states[-1].cost == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize(("method", "time_limit"), [("mip", 0), ("mip", 0.05), ("planar", 0.05), ("game", 0.05)])
+def test_a_time_limit_stops_an_unshrunk_method(method, time_limit):
+    roots, side = (4, 30) if method == "mip" else (3, 14)
+    question = grid_question(5, side=side, roots=roots, terminals=3, objective="arcs", once=False)
+    solution = question.solve(method=method, reduce=False, time_limit=time_limit)
+    assert solution.status == "time_limit"
+    assert_brackets(question, solution, question.solve().cost)
+
+
+def test_a_method_that_never_looks_up_is_left_behind(question, optimum):
+    release = threading.Event()
+    try:
+        solution = question.solve(method=Method("deaf", lambda *_: release.wait()), reduce=False, time_limit=0.01)
+    finally:
+        release.set()
+    assert solution.status == "time_limit"
+    assert_brackets(question, solution, optimum)
+
+
+def test_ctrl_c_returns_the_best_network_so_far():
+    question = grid_question(2, side=40, roots=6, terminals=10, objective="count", once=False)
+
+    def interrupt(state):
+        if state.lower_bound > 0:
+            raise KeyboardInterrupt
+
+    solution = question.solve(progress=interrupt)
+    assert solution.status == "interrupted"
+    assert 0 < solution.lower_bound < solution.cost
+    planar_rst.verify(question.graph, solution)
+
+
+def test_an_error_in_the_callback_reaches_the_caller(question):
+    with pytest.raises(ZeroDivisionError):
+        question.solve(progress=lambda state: 1 / 0)
+
+
+def test_a_gap_ends_the_search_early(question, optimum):
+    solution = question.solve(gap=0.2)
+    assert solution.status == "feasible"
+    assert 0 < solution.gap <= 0.2
+    assert_brackets(question, solution, optimum)
+
+
+@pytest.mark.parametrize("method", ["auto", "mip", "planar"])
+@pytest.mark.parametrize(("factor", "verdict"), [(-1, False), (0.5, False), (1 - 1e-7, False), (1, True), (2, True)])
+def test_a_budget_is_answered_yes_or_no(question, optimum, method, factor, verdict):
+    solution = question.solve(budget=optimum * factor, method=method)
+    assert solution.within_budget is verdict
+    assert solution.cost <= solution.budget * (1 + 1e-9) if verdict else solution.lower_bound > solution.budget
+    assert_brackets(question, solution, optimum)
+    if not math.isclose(factor, 1, rel_tol=1e-3):
+        assert solution.status == "feasible"
