@@ -101,8 +101,11 @@ def _guess_separator(path: Path, text: str, hits: Callable[[list[str]], int]) ->
         evenness = max(widths.values()) / len(rows)
         named = max(hits(cells) for cells in rows)
         if separator == " ":  # Spaces also occur in titles, names and padding.
-            numeric = all(parse_numeral(cells[-1]) for cells in rows[1:])
-            if best_score > (0, 0.5) or evenness <= 0.5 or not (named > 1 or numeric):
+            if best_score[0] or evenness <= 0.5:
+                continue
+            if min(widths) > 2 and all(parse_numeral(cell) for cells in rows for cell in cells):
+                return separator  # In "1 2 7,5" the comma is a decimal mark.
+            if named < 2 and (best_score[1] > 0.5 or not all(parse_numeral(cells[-1]) for cells in rows[1:])):
                 continue
         if (score := (named if named > 1 else 0, evenness)) > best_score:
             best, best_score = separator, score

@@ -261,7 +261,12 @@ def _fill(table: Table, records: list[Record], hits: Callable[[list[str]], int])
         raise table.fault(
             f"the row has more columns than the limit of {limits.MAX_COLUMNS:,}.", Row(line, {})
         )
-    if start:
+    above = (cells for _, cells in records[:start] if not _is_comment(cells, len(header)))
+    if table.has_header and any(
+        list(map(bool, cells)) == list(map(bool, header)) for cells in above if cells[1:]
+    ):
+        table.warn("this is taken for the header, and the rows above it are skipped.", Row(line, {}))
+    elif start:
         table.notes.append(f"What stands above {table.unit} {line} was taken for a title.")
     body = [
         record for record in records[start + table.has_header :] if not _is_comment(record[1], len(header))
@@ -297,7 +302,8 @@ def _find_header(rows: list[list[str]], hits: Callable[[list[str]], int]) -> tup
         if filled[place] >= min(usual, 2) and not (cells[0] == "#" and numeric[place])
     ] or [0]
     for place in wide:
-        if hits(rows[place]) > 1 and (place == wide[0] or not numeric[place]):
+        # A header may name a column by its year, but "u,v,3" is an edge.
+        if hits(rows[place]) > 1 and (not numeric[place] or (place == wide[0] and filled[place] > 3)):
             return place, True
     if usual == 1:
         return next(

@@ -54,6 +54,8 @@ def test_from_and_to_outrank_u_and_v(read):
     [
         "1,2,5\n2,3,1.5\n",
         "1 2 5\n2  3\t1.5\n",
+        "1 2 5,0\n2 3 1,5\n",
+        "from to cost\n1 2 5,0\n2 3 1,5\n",
         "# A graph\n# From To Weight\n1 2 5\n2 3 1.5\n",
         "source,target,minutes\n1.0,2,5\n2.0,3,1.5\n",
         ",src,dst,cost\n0,1,2,5\n1,2,3,1.5\n",
@@ -61,6 +63,10 @@ def test_from_and_to_outrank_u_and_v(read):
 )
 def test_plain_lists(read, text):
     assert arcs(read(text), "weight") == [("1", "2", 5), ("2", "3", 1.5)]
+
+
+def test_vertices_named_like_columns_are_no_header(read):
+    assert arcs(read("u,v,3\nv,w,4\n"), "weight") == [("u", "v", 3), ("v", "w", 4)]
 
 
 def test_columns_can_be_named(read):
@@ -94,6 +100,7 @@ def test_faults(read, text, options, message):
     ("text", "message"),
     [
         ("from,to\nDepot,a\nb,DEPOT\n", "'Depot' and 'DEPOT' are read as two vertices"),
+        ("s,u\nu,v\nv,t\n", "line 2: this is taken for the header"),
         ("from,to\n1,2\n2.0,3\n", "'2' and '2.0' are read as two vertices"),
         ("from,to,length\na,b,\n", "the column 'length' is empty, so the edges have no cost"),
         ("from;to;cost;load\na;b;1;1.200\nb;c;2;5\n", "the column 'load' was left out.*may mean 1.2 or 1200"),
