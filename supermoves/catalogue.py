@@ -61,8 +61,9 @@ def _decode(line: bytes) -> Shape:
 
 def _encode(shape: Shape) -> str:
     ends = [end for arc in shape.arcs for end in arc]
-    fields = [[shape.vertex_count], ends, sorted(shape.removable), [shape.is_planar], [shape.treewidth]]
-    return " ".join("".join(f"{value:x}" for value in values) for values in (*fields, *shape.play))
+    fields = [[shape.vertex_count], ends, sorted(shape.removable), [int(shape.is_planar)], [shape.treewidth]]
+    fields += map(list, shape.play)
+    return " ".join("".join(f"{value:x}" for value in values) for values in fields)
 
 
 def catalogue_text(root_count: int = CATALOGUED_ROOTS) -> str:

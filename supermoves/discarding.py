@@ -70,7 +70,7 @@ def _spread(arcs: list[tuple[int, int]], vertex_count: int) -> Adjacency:
         around[tail].append((head, 2 * index))
         around[head].append((tail, 2 * index + 1))
     place = list(range(2 * len(arcs)))
-    edges = []
+    edges: list[tuple[int, int]] = []
     for ends in around:
         ring = [end for _, end in sorted(ends)]
         if len(ring) > 3:
@@ -90,4 +90,6 @@ def _is_planar(adjacency: Adjacency) -> bool:
         return False
     import networkx as nx
 
-    return nx.is_planar(nx.Graph(adjacency))
+    return nx.is_planar(
+        nx.Graph([(one, other) for one in adjacency for other in adjacency[one] if one < other])
+    )

@@ -157,8 +157,8 @@ def _read(
         scope = tuple(dict.fromkeys(loose))
         if len(scope) < len(variables):
             index = (*[fixed.get(variable, slice(None)) for variable in variables], ...)
-            axes = [scope.index(variable) for variable in loose], list(range(len(scope)))
-            tables = {mask: np.asarray(np.einsum(table[index], *axes)) for mask, table in tables.items()}
+            axes: Any = [scope.index(variable) for variable in loose], list(range(len(scope)))
+            tables = {mask: np.asarray(np.einsum(*[table[index], *axes])) for mask, table in tables.items()}
         scopes.append(scope)
         stacks.append(tables)
     return scopes, stacks, {variable: size for variable, size in sizes.items() if variable not in fixed}

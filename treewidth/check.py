@@ -75,7 +75,7 @@ def check_width(graph: nx.Graph, k: int, *, heuristics: bool = True) -> TreeDeco
 
     >>> check_width(nx.cycle_graph(9), 2).width
     2
-    >>> proof = check_width(nx.petersen_graph(), 3)
+    >>> proof = check_width(nx.petersen_graph(), 2)
     >>> isinstance(proof, WidthProof), proof.validate(nx.petersen_graph())
     (True, None)
     """

@@ -23,6 +23,7 @@ class Evaluation:
         self._sizes = sizes
         self._stop = stop
         self._stacks: dict[Step, Costs] = {}
+        self._slices: dict[Step, Costs] = {}
 
     def run(self, steps: list[Step], *, keep: bool) -> Costs:
         """Return the last step's stack. With `keep`, the others stay for `trace`."""
@@ -66,7 +67,9 @@ class Evaluation:
         if step.factor < 0:
             return np.zeros(1)
         tables = [self._tables[step.factor][mask] for mask in step.masks]
-        stack = np.require(tables[0][None] if len(tables) == 1 else np.array(tables), np.float64, "CAW")
+        stack = np.require(
+            tables[0][None] if len(tables) == 1 else np.array(tables), np.float64, ["C", "A", "W"]
+        )
         if not stack.min() > -np.inf:
             raise ValueError(f"Factor {step.factor} has a cost that is NaN or minus infinity.")
         return stack
@@ -78,6 +81,7 @@ class Evaluation:
         for start in range(0, self._sizes[step.cut], step.block):
             window = {step.cut: slice(start, start + step.block)}
             stack[_index(step, window)] = self._multiply(step, window)
+        self._slices.clear()
         return stack
 
     def _part(self, step: Step, window: Window) -> Costs:
@@ -85,6 +89,14 @@ class Evaluation:
             return self._multiply(step, window)
         stack = self._stacks[step]
         return np.ascontiguousarray(stack[_index(step, window)]) if window else stack
+
+    def _room(self, step: Step, shape: tuple[int, ...]) -> Costs:
+        """Each slice of a step overwrites the last, since fresh pages cost as much as filling them."""
+        if step.stored:
+            return np.empty(shape)
+        if step not in self._slices or self._slices[step].shape != shape:
+            self._slices[step] = np.empty(shape)
+        return self._slices[step]
 
     def _multiply(self, step: Step, window: Window) -> Costs:
         left, right = step.operands
@@ -94,7 +106,7 @@ class Evaluation:
         one = _operand(stacks[0], left.scope, (outer, inner[0], step.summed), size)
         other = _operand(stacks[1], right.scope, (outer, inner[-1], step.summed), size)
         tiled = len(inner) == 2
-        out = np.empty((len(step.masks), len(one.outer), len(one.inner), *[len(other.inner)] * tiled))
+        out = self._room(step, (len(step.masks), len(one.outer), len(one.inner), *[len(other.inner)] * tiled))
         multiply = multiply_tiles if tiled else multiply_entries
         multiply(one, other, step.pairing.first, step.pairing.pairs, out, self._stop)
         if self._stop[0]:

@@ -21,6 +21,7 @@ Offsets = NDArray[np.int64]
 TILE_ROWS = 4
 TILE_COLUMNS = 8
 _TILES_A_BLOCK = 8
+_CACHED_ENTRIES = 1 << 14
 _CHUNK = 256
 
 
@@ -110,18 +111,20 @@ def multiply_tiles(
     panel_count = (width + TILE_COLUMNS - 1) // TILE_COLUMNS
     panels = np.empty((len(right.tables), panel_count, depth, TILE_COLUMNS))
     finite = np.empty((len(right.tables), panel_count), np.int64)
-    rows = np.empty((len(left.tables), _TILES_A_BLOCK, depth, TILE_ROWS))
-    live = np.empty((len(left.tables), _TILES_A_BLOCK, depth), np.int64)
-    counts = np.empty((len(left.tables), _TILES_A_BLOCK), np.int64)
+    # Several tiles share each pass over large panels. With small ones, one at a time writes `out` in order.
+    block = _TILES_A_BLOCK if panels.size > _CACHED_ENTRIES else 1
+    rows = np.empty((len(left.tables), block, depth, TILE_ROWS))
+    live = np.empty((len(left.tables), block, depth), np.int64)
+    counts = np.empty((len(left.tables), block), np.int64)
     tile = np.empty((TILE_ROWS, TILE_COLUMNS))
     for batch in range(len(left.outer)):
         for table in range(len(right.tables)):
             for p in range(panel_count):
                 finite[table, p] = _pack_panel(right, table, batch, p * TILE_COLUMNS, panels[table, p])
-        for top in range(0, height, _TILES_A_BLOCK * TILE_ROWS):
+        for top in range(0, height, block * TILE_ROWS):
             if is_raised(stop):
                 return
-            tile_count = min(_TILES_A_BLOCK, (height - top + TILE_ROWS - 1) // TILE_ROWS)
+            tile_count = min(block, (height - top + TILE_ROWS - 1) // TILE_ROWS)
             for table in range(len(left.tables)):
                 for t in range(tile_count):
                     first = top + t * TILE_ROWS
@@ -160,8 +163,11 @@ def _store_tile(tile: Costs, out: Costs, target: int, batch: int, top: int, firs
     width = out.shape[3] - first
     for row in range(min(TILE_ROWS, out.shape[2] - top)):
         line = out[target, batch, top + row, first:]
-        for column in range(TILE_COLUMNS):
-            if column < width:
+        if width >= TILE_COLUMNS:  # A fixed count makes two plain stores. Masked ones are far slower.
+            for column in range(TILE_COLUMNS):
+                line[column] = tile[row, column]
+        else:
+            for column in range(width):
                 line[column] = tile[row, column]
 
 

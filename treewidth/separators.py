@@ -14,7 +14,7 @@ Flow = dict[int, int]
 
 
 def separate(adjacency: Adjacency, k: int) -> tuple[list[set[int]], list[tuple[int, int]]] | list[int]:
-    """Return the bags and edges of a decomposition of width at most 4k + 4, or 3k + 4 inseparable vertices."""
+    """Return the bags and edges of a decomposition within width 4k + 4, or 3k + 4 inseparable vertices."""
     bags: list[set[int]] = [set()]
     edges = []
     pending = [(0, region) for region in _components(adjacency, set(adjacency))]

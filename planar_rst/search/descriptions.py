@@ -142,7 +142,7 @@ class Assigner:
         """Return the vertex of each variable in the description's cheapest network."""
         found = assign(self._factors(description), fixed={0: self._home}, stop=self._stop)
         pinned = {variable: self.root_vertex[name] for name, variable in description.root_variables.items()}
-        return {**found.values, **pinned}
+        return found.values | pinned
 
     def arcs(self, description: Description) -> list[int]:
         at = self.vertices(description)

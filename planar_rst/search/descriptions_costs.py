@@ -51,8 +51,10 @@ class PartCosts:
     @cached_property
     def plays(self) -> CostArray:
         """The cheapest two-token plays, as [X, back, front, back at the end, front at the end]."""
-        starts = [(back, front) for back in range(self._size) for front in range(self._size)]
-        return self._plays(starts).reshape(self._label_count, *[self._size] * 4)
+        tables = np.empty((self._label_count, *[self._size] * 4))
+        for back in range(self._size):
+            tables[:, back] = self._plays([(back, front) for front in range(self._size)])
+        return tables
 
     def plays_home(self, root: int) -> CostArray:
         """The cheapest play that ends with both tokens on a vertex, as [X, back, front] at its start.

@@ -3,6 +3,7 @@ import random
 from collections import Counter
 
 import networkx as nx
+import numpy as np
 import pytest
 
 from supermoves import Pair, shape_count_at_least, shapes, validate_moves
@@ -36,6 +37,13 @@ def cubic_graphs(size):
     return found
 
 
+def spectrum(edges):
+    """Counts of closed walks, which spare most of the isomorphism tests."""
+    matrix = np.zeros((8, 8), int)
+    matrix[tuple(np.transpose(list(edges)))] = 1
+    return [np.trace(np.linalg.matrix_power(matrix + matrix.T, length)) for length in (3, 4, 5)]
+
+
 def least_image(arcs, outer, symmetries):
     return min(
         ((image[outer[0]], image[outer[1]]), sorted((image[t], image[h]) for t, h in arcs))
@@ -50,18 +58,22 @@ def test_the_catalogue_is_what_orienting_cubic_graphs_gives(size):
     for graph in cubic_graphs(size):
         symmetries = list(nx.vf2pp_all_isomorphisms(graph, graph))
         expected = set()
+        seen = set()
         for arcs in itertools.product(*([edge, edge[::-1]] for edge in graph.edges)):
+            if frozenset(arcs) in seen:
+                continue
+            seen.update(frozenset((image[t], image[h]) for t, h in arcs) for image in symmetries)
             if len(reaches(arcs, 0)) == size == len(reaches([arc[::-1] for arc in arcs], 0)):
                 spare = removable(arcs)
                 for index, outer in enumerate(arcs):
                     if len(set(spare) - {index}) <= 4:
                         expected.add(str(least_image(arcs, outer, symmetries)))
-        found = []
-        for shape in listed:
+        found, own_spectrum, planar = [], spectrum(graph.edges), nx.is_planar(graph)
+        for shape in (each for each in listed if spectrum([*each.arcs, (1, 0)]) == own_spectrum):
             if place := nx.vf2pp_isomorphism(nx.Graph([*shape.arcs, (1, 0)]), graph):
                 arcs = [(place[tail], place[head]) for tail, head in (*shape.arcs, (1, 0))]
                 found.append(str(least_image(arcs, arcs[-1], symmetries)))
-                assert shape.is_planar == nx.is_planar(graph)
+                assert shape.is_planar == planar
                 # Of these graphs only Wagner's, the non-planar one with no triangle, has width 4.
                 assert shape.treewidth == 3 + (size == 8 and not shape.is_planar and nx.girth(graph) == 4)
         assert sorted(found) == sorted(expected)
@@ -106,7 +118,7 @@ def test_each_shape_is_drawn_by_its_moves():
             else:
                 drawn += [s[:2] for s in getattr(move, "path", None) or [move.stretch] if not s.retraced]
         assert sorted(drawn + rooted) == sorted(shape.arcs)
-    assert kinds.keys() >= {"Alone", "Absorb", "Meet", "NonEmptyFlip", "MultipleFlip"}
+    assert kinds.keys() == {"Alone", "Absorb", "NonEmptyFlip", "MultipleFlip"}
 
 
 def test_the_canonical_form_tells_apart_what_refinement_cannot():

@@ -216,6 +216,7 @@ def test_every_public_name_loads():
 def test_light_use_loads_nothing_heavy():
     code = (
         "import sys, supermoves, treewidth; supermoves.select_shapes(supermoves.shapes(5), [(0, 1)]);"
-        "treewidth.assignment_work([('ab', [0])], 5); print({'numba', 'sympy', 'networkx'} & set(sys.modules))"
+        "treewidth.assignment_work([('ab', [0])], 5);"
+        "print({'numba', 'sympy', 'networkx'} & set(sys.modules))"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
