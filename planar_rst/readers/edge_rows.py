@@ -215,9 +215,10 @@ def _add_links(
     others = edge_columns.attributes(table, spoken_for, _RESERVED)
     for index, (place, tail, head, line, share) in enumerate(links):
         way = ways[place]
-        data = others[place] | {role: value * share for role, value in paid[place].items()}
+        data: Attributes = {role: value * share for role, value in paid[place].items()}
         if lengths:
             data["length"] = lengths[index]
+        data |= others[place]  # After the costs, which so keep their names where letter case does not count.
         if way == AGAINST:
             tail, head, line = head, tail, line[::-1]
         # GMNS calls each direction of a two-way street directed, which does not make it one-way.

@@ -69,6 +69,10 @@ def test_vertices_named_like_columns_are_no_header(read):
     assert arcs(read("u,v,3\nv,w,4\n"), "weight") == [("u", "v", 3), ("v", "w", 4)]
 
 
+def test_a_cost_comes_before_the_column_that_it_was_read_from(read):
+    assert list(read("From,To,Length\na,b,5\n").edges["a", "b", 0].items()) == [("length", 5), ("Length", 5)]
+
+
 def test_columns_can_be_named(read):
     text = "A;B;Weight;Weg;Zeit;Code\nx;y;7,5;12;1,5;01\n"
     graph = read(text.replace("Weight", "weight"), columns={"source": "b", "target": "A", "length": "Weg"})
