@@ -51,25 +51,58 @@ class DenseTables:
 
     def fill(self, shapes: Sequence[Shape]) -> None:
         """Fill the labels by their number of roots, and those by their number of terminals."""
+        largest = [shape for shape in shapes if shape.vertex_count == 2 * self.root_bits > 2]
+        others = [shape for shape in shapes if shape not in largest]
         for root_count in range(self.root_bits + 1):
             labels = [x for x in range(1, len(self.cost)) if self.roots_in(x) == root_count]
-            possible = [shape for shape in shapes if len(shape.removable) <= root_count]
+            possible = [shape for shape in others if len(shape.removable) <= root_count]
             # These rules put a root on two arcs or more, so they read only labels with fewer roots.
             wide = [self._shape_rule(shape, root_count) for shape in possible if len(shape.removable) > 1]
             if root_count > 1:
                 rooted = self._tables(1, root_count - 1)
                 wide.insert(0, Rule([Factor((TAIL, JOINT), rooted), Factor((JOINT, HEAD), rooted)]))
             self._apply(wide, labels)
-            for size in sorted({label.bit_count() for label in labels}):
-                group = [label for label in labels if label.bit_count() == size]
-                narrow = [
-                    self._shape_rule(shape, root_count) for shape in possible if len(shape.removable) == 1
-                ]
-                narrow += self._tree_rules(root_count)
-                self._apply(narrow, group)
-                for label in group:
-                    self.rules[label] = narrow + wide
-                    self._flip(label)
+            before = self.cost[labels] if largest and root_count == self.root_bits else None
+            self._finish(labels, possible, wide)
+        if before is not None:
+            rules = [self._shape_rule(shape, self.root_bits) for shape in largest]
+            if self._improve(rules, labels, before):
+                self.cost[labels] = before
+                del self._finished[-len(labels) :]
+                self._finish(labels, possible, wide + rules)
+
+    def _finish(self, labels: list[int], shapes: Sequence[Shape], wide: list[Rule]) -> None:
+        """Apply the rules that keep all roots on one arc, to labels with equally many roots."""
+        for size in sorted({label.bit_count() for label in labels}):
+            group = [label for label in labels if label.bit_count() == size]
+            root_count = self.roots_in(group[0])
+            narrow = [self._shape_rule(shape, root_count) for shape in shapes if len(shape.removable) == 1]
+            narrow += self._tree_rules(root_count)
+            self._apply(narrow, group)
+            for label in group:
+                self.rules[label] = narrow + wide
+                self._flip(label)
+
+    def _improve(self, rules: list[Rule], labels: list[int], tables: CostArray) -> bool:
+        """Lower `tables` by the shapes of 2(q - 1) vertices. Tell whether one beat a finished entry.
+
+        Such a shape stays strongly connected without its outer arc, and smaller shapes describe what is
+        left. So a network that puts a variable on v costs at least W[everything](v, v) as it stands, and
+        only the vertices where that is below the best answer so far need to be tried.
+        """
+        label, hub = self.cheapest_closing()
+        best = self.cost[label, hub, hub] + self.entering(self.left_out(label))[hub]
+        vertices = np.flatnonzero(self.cost[-1].diagonal() < best)
+        self.control.record("search", vertices_for_largest_shapes=len(vertices))
+        window, improved = np.ix_(vertices, vertices), False
+        cut = {x: self.cost[x][window] for x in self._finished}
+        for rule in rules if len(vertices) else ():
+            factors = [Factor(arc, {x: cut[x] for x in costs}) for arc, costs in rule.factors]  # type: ignore[union-attr, index]
+            for label, found in self._assign(factors, labels).items():
+                table = tables[labels.index(label)]
+                table[window] = np.minimum(table[window], found)
+                improved |= bool((found < cut[label]).any())
+        return improved
 
     def roots_in(self, label: int) -> int:
         return (label & self.root_mask).bit_count()
@@ -115,11 +148,13 @@ class DenseTables:
 
     def _apply(self, rules: list[Rule], labels: list[int]) -> None:
         for rule in rules:
-            self.control.check()
-            found = assignment_tables(rule.factors, ENDS, labels=labels, stop=self.control.stop)
-            for label, table in found.items():
+            for label, table in self._assign(rule.factors, labels).items():
                 np.minimum(self.cost[label], table, out=self.cost[label])
-            self.control.count("search", assignments=1)
+
+    def _assign(self, factors: list[Factor], labels: list[int]) -> dict[int, CostArray]:
+        self.control.check()
+        self.control.count("search", assignments=1)
+        return assignment_tables(factors, ENDS, labels=labels, stop=self.control.stop)
 
     def _flip(self, label: int) -> None:
         game, table = self.game, self.cost[label]

@@ -24,6 +24,8 @@ Amount = Any
 
 ADDITION = Fraction(1, 8)
 """One term of a min-plus product, in vector registers."""
+TRIED_SHARE = Fraction(2, 3)
+"""The part of the vertices that the variables of the largest shapes are tried on."""
 MOVE = 50
 """One move of a game: pricing it, and looking up its state."""
 QUEUED_STATE = 200
@@ -174,7 +176,8 @@ def _planar(size: Size) -> Work:
         if removable > 1:
             # Each inner variable but one is summed out of a bag by a product, over the splits of a label.
             root_splits = sum(comb(pairs, roots) * 2 ** (roots - 1) for roots in range(removable, pairs + 1))
-            steps += count * (variables - 3) * n ** (width + 1) * root_splits * splits * ADDITION
+            values = n * TRIED_SHARE if variables == 2 * pairs else n
+            steps += count * max(variables - 3, 0) * values ** (width + 1) * root_splits * splits * ADDITION
             steps += count * (variables * (pairs - removable + 1) * PYTHON_CALL)
             steps += count * NEW_SHAPE * (removable >= CATALOGUED_ROOTS)
             # A product of n³ entries is made in slices, but wider shapes have to store some.
