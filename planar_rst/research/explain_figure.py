@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Hashable, Iterable, Mapping
+from functools import partial
 from itertools import count, cycle
 from typing import TYPE_CHECKING, Any
 
@@ -27,6 +28,7 @@ _COLOURS = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7
 _INK, _PALE = "#222222", "#aaaaaa"
 _TEXT = {"ha": "center", "va": "center", "fontsize": 9, "parse_math": False, "zorder": 5}
 _LONGEST_NAME = 14
+_PANEL_POINTS = 270
 
 
 def check_figure(path: PathLike, *, inputs: Iterable[PathLike] = ()) -> Any:
@@ -101,6 +103,7 @@ def _draw_network(
         if all(np.hypot(*(middle - other)) > 0.07 * extent for other in arrows):
             arrows.append(middle)
             _arrow(axes, middle - 0.005 * along, middle + 0.005 * along, colour, shrinkA=0, shrinkB=0)
+    caption = partial(_caption, axes, at, _PANEL_POINTS / extent, [])
     for sites, marker, fill, role in (
         (solution.roots, "s", _INK, "root"),
         (solution.terminals, "^", "w", "terminal"),
@@ -109,13 +112,37 @@ def _draw_network(
             points = np.transpose([at[site] for site in sites])
             axes.scatter(*points, s=70, marker=marker, c=fill, edgecolors=_INK, zorder=4, label=role)
         for site in sites:
-            axes.annotate(_short(site), at[site], (0, -12), textcoords="offset points", **_TEXT)
+            caption(site, _short(site), (-12, -23, 12), color="#555555", fontsize=8)
     for place in dict.fromkeys(places.values()):
         names = " ".join(variable_name(variable) for variable, vertex in places.items() if vertex == place)
         axes.scatter(*at[place], s=18, c=_INK, zorder=3)
-        box = _box("round,pad=0.15", edge="none")
-        axes.annotate(names, at[place], (0, 12), textcoords="offset points", weight="bold", bbox=box, **_TEXT)
+        caption(place, names, (12, 23, -12), weight="bold")
     axes.legend(loc="lower center", bbox_to_anchor=(0.5, -0.06), ncols=2, frameon=False)
+
+
+def _caption(
+    axes: Any,
+    at: Positions,
+    scale: float,
+    taken: list[tuple[np.ndarray, float]],
+    vertex: Hashable,
+    text: str,
+    heights: tuple[int, ...],
+    **style: Any,
+) -> None:
+    """Write beside a vertex, at the first spot that keeps clear of the `taken` centres and half widths."""
+    reach, point = 2.9 * len(text), at[vertex] * scale
+    spots = [(0, heights[0]), (reach + 9, 0), (-reach - 9, 0), *((0, height) for height in heights[1:])]
+    obstacles = [*taken, *((other * scale, 2) for other in at.values() if other is not at[vertex])]
+
+    def overlaps(spot: tuple[float, float]) -> float:
+        gaps = ((abs(point + spot - centre), half) for centre, half in obstacles)
+        return sum(half for gap, half in gaps if gap[0] < reach + half and gap[1] < 10)
+
+    spot = min(spots, key=overlaps)
+    taken.append((point + spot, reach))
+    box = _box("round,pad=0.1", edge="none")
+    axes.annotate(text, at[vertex], spot, textcoords="offset points", bbox=box, **(_TEXT | style))
 
 
 def _draw_description(axes: Any, explanation: "Explanation", colour_of: Mapping[Any, str]) -> None:
