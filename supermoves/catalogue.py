@@ -12,7 +12,7 @@ CATALOGUE = Path(__file__).with_name("catalogue.txt")
 HEADER = "supermoves catalogue 1: vertices, arcs, removable arcs, planar, treewidth, play; in hex digits"
 CATALOGUED_ROOTS = 5
 _ENUMERATED_COUNTS = (0, 1, 5, 41, 690, 16441)
-_DIGIT_VALUES = bytes.maketrans(b"0123456789abcdef", bytes(range(16)))
+_ARCS = [divmod(byte, 16) for byte in range(256)]
 
 
 @cache
@@ -50,13 +50,19 @@ def _with_pairs(pair_count: int) -> list[Shape]:
     header, *sections = CATALOGUE.read_text(encoding="ascii").split("\n\n")
     if header != HEADER:
         raise RuntimeError(f"{CATALOGUE} is damaged or of another version. Install the package again.")
-    return [_decode(line) for line in sections[pair_count - 1].encode().splitlines()]
+    return [_decode(line) for line in sections[pair_count - 1].splitlines()]
 
 
-def _decode(line: bytes) -> Shape:
-    size, ends, removable, planar, width, *play = line.translate(_DIGIT_VALUES).split(b" ")
-    arcs = tuple(zip(ends[::2], ends[1::2], strict=True))
-    return Shape(size[0], arcs, frozenset(removable), bool(planar[0]), width[0], tuple(map(tuple, play)))
+def _decode(line: str) -> Shape:
+    size, ends, removable, planar, width, *play = line.split(" ")
+    arcs = tuple([_ARCS[byte] for byte in bytes.fromhex(ends)])
+    spare = frozenset(_digits(removable))
+    return Shape(int(size, 16), arcs, spare, planar == "1", int(width, 16), tuple(map(_digits, play)))
+
+
+@cache
+def _digits(text: str) -> tuple[int, ...]:
+    return tuple([int(digit, 16) for digit in text])
 
 
 def _encode(shape: Shape) -> str:

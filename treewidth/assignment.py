@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import combinations
+from string import ascii_letters
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -157,8 +158,9 @@ def _read(
         scope = tuple(dict.fromkeys(loose))
         if len(scope) < len(variables):
             index = (*[fixed.get(variable, slice(None)) for variable in variables], ...)
-            axes: Any = [scope.index(variable) for variable in loose], list(range(len(scope)))
-            tables = {mask: np.asarray(np.einsum(*[table[index], *axes])) for mask, table in tables.items()}
+            letters = "".join(ascii_letters[scope.index(variable)] for variable in loose)
+            diagonal = f"{letters}->{ascii_letters[: len(scope)]}"
+            tables = {mask: np.asarray(np.einsum(diagonal, table[index])) for mask, table in tables.items()}
         scopes.append(scope)
         stacks.append(tables)
     return scopes, stacks, {variable: size for variable, size in sizes.items() if variable not in fixed}
