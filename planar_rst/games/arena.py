@@ -69,9 +69,16 @@ def new_arena(capacity: int, key_bits: int) -> Arena:
             f"The token game needs room for {capacity:,} states, about {needed / 1e9:.1f} GB, "
             "which is more than this machine can spare. Use method auto."
         )
-    heap = np.empty(2 * capacity), np.empty(2 * capacity, np.int64)
-    settled = np.empty(capacity, np.int64), np.empty(capacity), np.empty(capacity, np.int32)
-    return Arena(np.zeros(1 << slot_bits, SLOT), shift, *heap, *settled, np.array([0, 0, 0, 0, -1], np.int64))
+    return Arena(
+        slots=np.zeros(1 << slot_bits, SLOT),
+        shift=shift,
+        heap_cost=np.empty(2 * capacity),
+        heap_item=np.empty(2 * capacity, np.int64),
+        key=np.empty(capacity, np.int64),
+        cost=np.empty(capacity),
+        parent=np.empty(capacity, np.int32),
+        counts=np.array([0, 0, 0, 0, -1], np.int64),
+    )
 
 
 def cheapest_play(

@@ -22,7 +22,7 @@ from planar_rst.games.arena import (
     settle,
 )
 from planar_rst.games.held_karp import held_karp, walk_table
-from planar_rst.games.tokens import WordArray, pack_except, place_of, unpack, with_token
+from planar_rst.games.tokens import WordArray, pack_except, place_of, unpack, with_token, word
 from planar_rst.model.arrays import CostArray, Flag
 from planar_rst.model.digraph import Digraph
 from planar_rst.model.outside import Outside, outside_cost
@@ -95,16 +95,16 @@ def _expand(board: Board, key: int) -> int:
     fronts, backs = key & ((1 << width) - 1), (key >> width) & ((1 << width) - 1)
     waiting = (key >> 2 * width) & ((1 << board.terminal_count) - 1)
     open_token = (key >> (2 * width + board.terminal_count)) - 1
-    front_count = unpack(fronts, bits, tokens, np.int64(0))
+    front_count = unpack(fronts, bits, tokens, word(0))
     token_count = unpack(backs, bits, tokens, front_count)
-    count = np.int64(0)
+    count = word(0)
 
     kind = FORWARD if open_token < 0 else CONTINUE
     for index in range(front_count):
         if open_token < 0 or open_token == index:
-            others = pack_except(tokens, np.int64(0), front_count, 1 << index, bits)
+            others = pack_except(tokens, word(0), front_count, 1 << index, bits)
             for arc in range(graph.first_out[tokens[index]], graph.first_out[tokens[index] + 1]):
-                head = np.int64(graph.head[arc])
+                head = word(graph.head[arc])
                 state = with_token(others, head, bits), backs, waiting
                 count = _add_move(board, count, state, graph.weight[arc], _code(board, kind, head, index))
     if open_token >= 0:
@@ -119,8 +119,8 @@ def _expand(board: Board, key: int) -> int:
         others, vertex = pack_except(tokens, front_count, token_count, 1 << index, bits), tokens[index]
         for position in range(graph.first_in[vertex], graph.first_in[vertex + 1]):
             arc = graph.in_arc[position]
-            tail = np.int64(graph.tail[arc])
-            moved, code = with_token(others, tail, bits), _code(board, np.int64(BACKWARD), tail, index)
+            tail = word(graph.tail[arc])
+            moved, code = with_token(others, tail, bits), _code(board, word(BACKWARD), tail, index)
             count = _add_move(board, count, (fronts, moved, waiting), graph.weight[arc], code)
             label = waiting
             while label:
@@ -133,7 +133,7 @@ def _expand(board: Board, key: int) -> int:
         for visited in range(1 << front_count, 1 << token_count):
             if not (visited >> first) & 1:
                 continue
-            others = pack_except(tokens, np.int64(0), front_count, visited, bits)
+            others = pack_except(tokens, word(0), front_count, visited, bits)
             moved = with_token(
                 pack_except(tokens, front_count, token_count, visited, bits), tokens[first], bits
             )
@@ -141,7 +141,7 @@ def _expand(board: Board, key: int) -> int:
                 if (visited >> last) & 1:
                     landed = with_token(others, tokens[last], bits)
                     detail = first | (last | visited << TOKEN_INDEX_BITS) << TOKEN_INDEX_BITS
-                    code, label = _code(board, np.int64(FLIP), tokens[last], detail), waiting
+                    code, label = _code(board, word(FLIP), tokens[last], detail), waiting
                     while label >= 0:
                         cost = board.walks[first, visited, last, label]
                         count = _add_move(board, count, (landed, moved, waiting ^ label), cost, code)
@@ -234,7 +234,7 @@ def search_states(board: Board, goal: Goal, arena: Arena, outside: Outside, labe
 
 @kernel
 def search_game(board: Board, goal: Goal, outside: Outside, stop: Flag, arena: Arena) -> bool:
-    return search_states(board, goal, arena, outside, np.int64(0), stop)
+    return search_states(board, goal, arena, outside, word(0), stop)
 
 
 @kernel

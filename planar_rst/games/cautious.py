@@ -98,7 +98,8 @@ def _read_move(board: CautiousBoard, before: int, after: int) -> Move:
 
     rest, first = divmod(detail, 1 << TOKEN_INDEX_BITS)
     visited, last = divmod(rest, 1 << TOKEN_INDEX_BITS)
-    field, tokens, swept = 1 << board.width, [], []
+    tokens: list[int] = []
+    field, swept = 1 << board.width, []
     for packed in before % field, before // field % field, before // field**2:
         vertices = [*vertices_of(packed, board.bits)]
         swept.append(frozenset(members(visited >> len(tokens), vertices)))

@@ -10,7 +10,7 @@ import numpy as np
 from planar_rst.games.arena import MOVES, WINNER, Arena, Moves, expect, make_room, offer, settle
 from planar_rst.games.board import TOKEN_INDEX_BITS, is_cheaper_with_fewer
 from planar_rst.games.held_karp import held_karp
-from planar_rst.games.tokens import WordArray, pack_except, place_of, unpack, with_token, without_token
+from planar_rst.games.tokens import WordArray, pack_except, place_of, unpack, with_token, without_token, word
 from planar_rst.model.arrays import CostArray, Flag
 from planar_rst.model.digraph import Digraph
 from treewidth.jit import is_raised, kernel, leaf, subroutine
@@ -69,7 +69,7 @@ def _occupied(tokens: WordArray, token_count: int, visited: int) -> int:
 def _expand(board: CautiousBoard, key: int) -> int:
     graph, tokens, bits, width = board.graph, board.tokens, board.bits, board.width
     fronts, backs, waiting = key & ((1 << width) - 1), (key >> width) & ((1 << width) - 1), key >> 2 * width
-    count = np.int64(0)
+    count = word(0)
     first_back = unpack(fronts, bits, tokens, count)
     first_waiting = unpack(backs, bits, tokens, first_back)
     token_count = unpack(waiting, bits, tokens, first_waiting)
@@ -78,8 +78,8 @@ def _expand(board: CautiousBoard, key: int) -> int:
         vertex, forward = tokens[index], index < first_back
         first_arc = graph.first_out if forward else graph.first_in
         for position in range(first_arc[vertex], first_arc[vertex + 1]):
-            arc = np.int64(position if forward else graph.in_arc[position])
-            new = np.int64(graph.head[arc] if forward else graph.tail[arc])
+            arc = word(position if forward else graph.in_arc[position])
+            new = word(graph.head[arc] if forward else graph.tail[arc])
             if forward:
                 rule, state = 0, (with_token(without_token(fronts, vertex, bits), new, bits), backs, waiting)
             elif index < first_waiting:
@@ -97,12 +97,12 @@ def _expand(board: CautiousBoard, key: int) -> int:
 
     for first in range(first_back):
         start = tokens[first]
-        held_karp(board.distance, tokens, token_count, first, np.int64(0), board.walks)
+        held_karp(board.distance, tokens, token_count, first, word(0), board.walks)
         for visited in range(1 << first_back, 1 << token_count):
             sweeps_back = (visited & ((1 << first_waiting) - 1)) >> first_back != 0
             if not (visited >> first) & 1 or not (sweeps_back or board.allows_2c):
                 continue
-            others = pack_except(tokens, np.int64(0), first_back, visited, bits)
+            others = pack_except(tokens, word(0), first_back, visited, bits)
             new_backs = pack_except(tokens, first_back, first_waiting, visited, bits)
             new_waiting = pack_except(tokens, first_waiting, token_count, visited, bits)
             if sweeps_back:

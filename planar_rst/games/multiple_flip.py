@@ -6,6 +6,7 @@ import numpy as np
 
 from planar_rst.games.arena import SETTLED, Arena, clear, make_room, new_arena, offer
 from planar_rst.games.board import Board, Goal, new_board, search_states
+from planar_rst.games.tokens import word
 from planar_rst.model.arrays import CostArray, Flag, IndexArray
 from planar_rst.model.control import Control
 from planar_rst.model.digraph import Digraph
@@ -59,9 +60,9 @@ def multiple_flip(
     arena, bits = game.arena, game.board.bits
     clear(arena)
     for index in range(len(cost)):
-        back_vertex, front_vertex = np.int64(back[index]), np.int64(front[index])
+        back_vertex, front_vertex = word(back[index]), word(front[index])
         least = cost[index] + outside_cost(outside, label, back_vertex, front_vertex)
-        if least <= outside.ceiling and least < np.inf and make_room(arena, np.int64(1)):
+        if least <= outside.ceiling and least < np.inf and make_room(arena, word(1)):
             offer(arena, (back_vertex + 1) << bits | (front_vertex + 1), cost[index], ~index)
     search_states(game.board, game.goal, arena, outside, label, stop)
     for index in range(arena.counts[SETTLED]):

@@ -45,7 +45,7 @@ def _read_move(board: Board, before: int, after: int, terminals: list[int]) -> M
     tokens, label = [*fronts, *backs], waiting ^ still_waiting
 
     count = list_moves(board, before)
-    keys, costs, codes = (column[:count] for column in board.moves)
+    keys, costs, codes = board.moves.key[:count], board.moves.cost[:count], board.moves.code[:count]
     details, landings = divmod(codes >> 2, 1 << board.bits)
     fits = keys == after % (1 << 2 * board.width + board.terminal_count)
     if place:

@@ -3,12 +3,18 @@
 Equal sets are equal integers, the empty set is 0, and like tokens on one vertex merge by themselves.
 """
 
+from collections.abc import Callable
+from typing import Any
+
 from numpy import int64
 from numpy.typing import NDArray
 
 from treewidth.jit import leaf
 
 WordArray = NDArray[int64]
+
+word: Callable[[Any], int] = int64  # type: ignore[assignment]
+"""Widens a literal or a 32-bit index, for each of which numba would compile the callee once more."""
 
 
 @leaf

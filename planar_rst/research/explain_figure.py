@@ -29,6 +29,7 @@ _INK, _PALE = "#222222", "#aaaaaa"
 _TEXT = {"ha": "center", "va": "center", "fontsize": 9, "parse_math": False, "zorder": 5}
 _LONGEST_NAME = 14
 _PANEL_POINTS = 270
+_LEAST_ROOM = 0.28
 
 
 def check_figure(path: PathLike, *, inputs: Iterable[PathLike] = ()) -> Any:
@@ -45,9 +46,11 @@ def draw(
     left, middle, right = figure.subplots(1, 3, width_ratios=(5, 4.2, 2.8))
     parts, palette = explanation.description.placements, cycle(_COLOURS)
     colours = [next(palette) if edges else _PALE for edges in explanation.part_edges]
-    _draw_network(left, explanation, _network_positions(network, explanation.solution), places, colours)
+    at = _network_positions(network, explanation.solution)
+    _draw_network(left, explanation, at, places, colours)
 
-    arc_colour, hubs = {}, count()
+    arc_colour: dict[Hashable, str] = {}
+    hubs = count()
     for (part, tail, head, own), colour in zip(parts, colours, strict=True):
         if isinstance(part, Link):
             arc_colour[tail, head] = colour
@@ -55,7 +58,8 @@ def draw(
             arc_colour[tail, own[0]] = arc_colour[own[0], head] = colour
         elif isinstance(part, Flipped):
             arc_colour[f"flip{next(hubs)}"] = colour
-    _draw_description(middle, explanation, arc_colour)
+    layout = _layout(nx.Graph(explanation.graph), {variable: at[place] for variable, place in places.items()})
+    _draw_description(middle, explanation.graph, layout, arc_colour)
     _draw_decomposition(right, explanation)
     for axes in (left, middle, right):
         axes.set_axis_off()
@@ -145,11 +149,10 @@ def _caption(
     axes.annotate(text, at[vertex], spot, textcoords="offset points", bbox=box, **(_TEXT | style))
 
 
-def _draw_description(axes: Any, explanation: "Explanation", colour_of: Mapping[Any, str]) -> None:
-    graph = explanation.graph
+def _draw_description(axes: Any, graph: nx.MultiDiGraph, at: Positions, colour_of: Mapping[Any, str]) -> None:
     axes.set_title("Its description graph")
-    at = _layout(nx.Graph(graph))
-    for tail, head, label in graph.edges(data="label"):
+    for tail, head, data in graph.edges(data=True):
+        label = data["label"]
         colour = colour_of.get(tail) or colour_of.get(head) or colour_of[tail, head]
         bend = 0.2 * graph.has_edge(head, tail)
         if tail != head:
@@ -178,7 +181,7 @@ def _draw_decomposition(axes: Any, explanation: "Explanation") -> None:
     decomposition = explanation.decomposition
     axes.set_title(f"A tree decomposition, of width {decomposition.width}")
     tree, columns = decomposition.to_networkx(), count()
-    top = max(tree, key=nx.eccentricity(tree).__getitem__)
+    top = max(tree, key=lambda bag: max(nx.shortest_path_length(tree, bag).values()))
     at: dict[int, np.ndarray] = {}
     hanging, depth = nx.bfs_tree(tree, top), nx.shortest_path_length(tree, top)
     for bag in nx.dfs_postorder_nodes(hanging, top):
@@ -193,10 +196,15 @@ def _draw_decomposition(axes: Any, explanation: "Explanation") -> None:
     axes.autoscale_view()
 
 
-def _layout(graph: nx.Graph) -> Positions:
-    """Try a few spring layouts, and take the one with the fewest crossings and the most room."""
+def _layout(graph: nx.Graph, in_network: Positions) -> Positions:
+    """Of the layouts with enough room, take one with the fewest crossings: if possible, the network's own."""
+    own = {v: np.mean([in_network[end] for end in graph[v]], axis=0) for v in graph if v not in in_network}
+    layouts = [nx.rescale_layout_dict({**in_network, **own})]
+    layouts += [nx.spring_layout(graph, seed=seed, iterations=80) for seed in range(16)]
+    if nx.is_planar(graph):
+        layouts.append(nx.planar_layout(graph))
 
-    def clutter(at: Positions) -> tuple[int, float]:
+    def clutter(at: Positions) -> tuple[bool, int, bool, float]:
         def side(a: Any, b: Any, c: Any) -> float:
             return np.linalg.det([at[b] - at[a], at[c] - at[a]])
 
@@ -206,9 +214,10 @@ def _layout(graph: nx.Graph) -> Positions:
             for c, d in graph.edges
             if len({a, b, c, d}) == 4
         )
-        return crossings, -min([np.hypot(*(at[a] - at[b])) for a in at for b in at if a != b], default=0)
+        room = min([np.hypot(*(at[a] - at[b])) for a in at for b in at if a != b], default=1)
+        return room < _LEAST_ROOM, crossings, at is not layouts[0], -room
 
-    return min((nx.spring_layout(graph, seed=seed, iterations=80) for seed in range(24)), key=clutter)
+    return min(layouts, key=clutter)
 
 
 def _arrow(axes: Any, start: np.ndarray, end: np.ndarray, colour: str, **style: Any) -> None:

@@ -55,9 +55,10 @@ class WorkEstimate:
             wins = "" if method == "planar" else "never" if start is None else f"from n = {start:,}"
             amounts = (rounded(self._at_n(amount)) for amount in (steps, self.memory[method]))
             rows.append((method, _leading_terms(steps), next(amounts), next(amounts), wins))
+        size = f"n = {self.vertices:,}, q = {self.roots}, |T| = {self.terminals}"
         return "\n".join(
             [
-                f"Work without the bound, for n = {self.vertices:,}, q = {self.roots}, |T| = {self.terminals}",
+                f"Work without the bound, for {size}",
                 *table(rows),
                 "A step is roughly a nanosecond. The row for nederlof takes trees of weight 100.",
                 *([self._counts()] if self.roots > 1 else []),

@@ -1,7 +1,7 @@
 """Filling the dense tables: series and shapes by the Klein-Marx assignment, MultipleFlip by the game."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -97,7 +97,7 @@ class DenseTables:
         window, improved = np.ix_(vertices, vertices), False
         cut = {x: self.cost[x][window] for x in self._finished}
         for rule in rules if len(vertices) else ():
-            factors = [Factor(arc, {x: cut[x] for x in costs}) for arc, costs in rule.factors]  # type: ignore[union-attr, index]
+            factors = [Factor(arc, {x: cut[x] for x in cast(dict, costs)}) for arc, costs in rule.factors]
             for label, found in self._assign(factors, labels).items():
                 table = tables[labels.index(label)]
                 table[window] = np.minimum(table[window], found)

@@ -88,3 +88,13 @@ def test_a_raised_flag_stops_the_search():
 def test_pairs_are_refused_with_the_reason():
     with pytest.raises(InputError, match=r"W\[1\]-hard"):
         solve_by_game(make_instance([(0, 1, 1)], [], [], "pairs", [(0, 1)]), Control())
+
+
+def test_the_sum_of_theorem_3_overpays_for_a_bypass():
+    """Root 1 bypasses the trunk altogether, but shares the arc 2 -> 3 with root 0."""
+    arcs = [(0, 2, 1), (1, 2, 1), (2, 3, 10), (0, 4, 1), (1, 4, 1)]
+    instance = make_instance(arcs, [0, 1], [3, 4], "trunk", [(1, 3), (1, 4)])
+    pedestal, bypass = make_instance(arcs, [0], [3, 4]), make_instance(arcs, [1], [3, 4])
+    assert (brute_force(instance), brute_force(pedestal) + brute_force(bypass)) == (14, 24)
+    with pytest.raises(InputError, match="pay for them twice"):
+        solve_by_game(instance, Control())
