@@ -154,7 +154,9 @@ def directed_steiner_tree(
     return solve(G, [root], terminals, problem="pedestal", **options)
 
 
-def strongly_connected_steiner_subgraph(G: nx.Graph, terminals: Iterable[Hashable], **options: Any) -> Solution:
+def strongly_connected_steiner_subgraph(
+    G: nx.Graph, terminals: Iterable[Hashable], **options: Any
+) -> Solution:
     """Find the cheapest subgraph in which all terminals reach each other. The options are those of `solve`.
 
     >>> strongly_connected_steiner_subgraph(nx.cycle_graph(5, nx.DiGraph), [0, 2]).cost

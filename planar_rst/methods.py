@@ -68,7 +68,7 @@ def refuse_at_once(method: Method | None, instance: Instance, reduce: bool) -> N
     require_within_reach(method.name, replace(instance, graph=build_digraph(sites, [], [], [])[0]))
     if method is PLANAR and len(instance.roots) > CATALOGUED_ROOTS:
         raise TooLarge(
-            f"Method planar would need the shapes for {len(instance.roots)} roots, tens of thousands or more; "
+            f"Method planar would need tens of thousands of shapes for {len(instance.roots)} roots; "
             f"its catalogue ends at {CATALOGUED_ROOTS} roots. Use method auto."
         )
 
@@ -80,6 +80,8 @@ def choose_unshrunk(instance: Instance) -> Method:
     roots, terminals = len(instance.roots), len(instance.terminals)
     if instance.problem == "pairs" or len(instance.pairs) or roots > 4 or roots + terminals > 24:
         return MIP
-    work = method_work("planar", Size(instance.graph.vertex_count, roots, terminals, trunk=instance.problem == "trunk"))
+    work = method_work(
+        "planar", Size(instance.graph.vertex_count, roots, terminals, trunk=instance.problem == "trunk")
+    )
     milp_steps = MILP_STEPS_PER_FLOW * instance.graph.arc_count * (2 * roots + terminals)
     return PLANAR if work.steps <= milp_steps and work.memory <= usable_memory() else MIP

@@ -186,7 +186,9 @@ class _Model:
         return np.arange(self.row_count - count, self.row_count)
 
     def add_terms(self, rows: Columns, columns: Columns, factor: float) -> None:
-        self._terms.append((np.broadcast_to(rows, len(columns)), columns, np.full(len(columns), factor, float)))
+        self._terms.append(
+            (np.broadcast_to(rows, len(columns)), columns, np.full(len(columns), factor, float))
+        )
 
     def add_at_most(self, smaller: Columns, larger: Columns) -> None:
         rows = self.add_rows(len(smaller), -np.inf, 0)
@@ -201,7 +203,12 @@ class _Model:
         order = np.argsort(column, kind="stable")
         first = indices(np.searchsorted(column[order], np.arange(self.column_count)))
         highs = highspy.Highs()
-        options = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-9}
+        options = {
+            "output_flag": False,
+            "mip_rel_gap": 0.0,
+            "mip_abs_gap": 0.0,
+            "mip_feasibility_tolerance": 1e-9,
+        }
         for name, value in options.items():
             highs.setOptionValue(name, value)
         highs.passModel(

@@ -97,5 +97,7 @@ def _verified(streets: Streets, query: Query, posed: Posed, incumbent: Incumbent
     street_arcs = posed.street_arc[arcs]
     network = Subnetwork(streets, query, street_arcs[street_arcs >= 0].tolist())
     if not network.is_solution() or not math.isclose(network.cost(), posed.task.price(arcs), rel_tol=1e-10):
-        raise RuntimeError("planar-rst found a network that fails its own check. Please report this as a bug.")
+        raise RuntimeError(
+            "planar-rst found a network that fails its own check. Please report this as a bug."
+        )
     return network

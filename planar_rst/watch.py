@@ -40,9 +40,12 @@ def watch(
             events.put(error)
         events.put(None)
 
+    def report_change(on_change: Callable[[], None] = incumbent.on_change) -> None:
+        events.put(snapshot())
+        on_change()
+
     if progress:
-        on_change = incumbent.on_change
-        incumbent.on_change = lambda: (events.put(snapshot()), on_change())[1]
+        incumbent.on_change = report_change
 
     ending: Ending = "finished"
     give_up = float("inf")

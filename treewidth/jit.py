@@ -19,6 +19,8 @@ from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# numba's stubs leave out the options used here.
+_njit: Any = numba.njit
 _SOURCE_ROOT = Path(__file__).parent.parent
 _OWN_IMPORT = re.compile(rb"^from ((?:planar_rst|supermoves|treewidth)\.[\w.]+) import", re.MULTILINE)
 
@@ -28,7 +30,7 @@ compile_listeners: list[Callable[[], None]] = []
 
 def kernel(function: Function) -> Function:
     """Compile on first call, cache on disk, and release the GIL while running."""
-    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    dispatcher = _njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
     if not numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         dispatcher._cache = _KernelCache(function)
     return cast(Function, dispatcher)
@@ -49,7 +51,7 @@ def subroutine(function: Function) -> Function:
 
 def _without_runtime(function: Function, inline: bool) -> Function:
     options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": inline}
-    return cast(Function, numba.njit(error_model="numpy", **options)(function))  # type: ignore[call-overload]
+    return cast(Function, _njit(error_model="numpy", **options)(function))
 
 
 @intrinsic

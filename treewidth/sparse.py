@@ -12,7 +12,16 @@ from numpy.typing import ArrayLike, NDArray
 
 from treewidth.decomposition import TreeDecomposition, elimination_order
 from treewidth.elimination import adjacency_of, least_fill_first
-from treewidth.sparse_join import LEFT_ROW, PAIRS_TRIED, Ints, JoinIndex, Rows, cheapest_copies, fill_index, join_some
+from treewidth.sparse_join import (
+    LEFT_ROW,
+    PAIRS_TRIED,
+    Ints,
+    JoinIndex,
+    Rows,
+    cheapest_copies,
+    fill_index,
+    join_some,
+)
 
 BATCH = 1 << 14
 
@@ -84,13 +93,15 @@ def _read_rows(scope: Scope, rows: Sequence[ArrayLike]) -> Rows:
     if not len(cost):
         values = values.reshape(0, len(scope))
     if len(set(scope)) < len(scope) or values.shape != (len(cost), len(scope)) or mask.shape != cost.shape:
-        raise ValueError(f"The factor on {scope} needs distinct variables, and a value for each in every row.")
+        raise ValueError(
+            f"The factor on {scope} needs distinct variables, and a value for each in every row."
+        )
     return Rows(values, mask, cost)
 
 
 @lru_cache(maxsize=4096)
 def _plan(scopes: tuple[Scope, ...], free: Scope, decomposition: TreeDecomposition | None) -> list[_Join]:
-    """Eliminate the variables in turn. A table that adds no variable is joined at once, as it only filters."""
+    """Eliminate the variables in turn. A table that adds none is joined at once, as it only filters."""
     open_tables = {i: (frozenset([i]), scope) for i, scope in enumerate(scopes)}
     joins: list[_Join] = []
 
@@ -100,15 +111,26 @@ def _plan(scopes: tuple[Scope, ...], free: Scope, decomposition: TreeDecompositi
         scope = tuple(v for v in dict.fromkeys(ours + theirs) if v in needed) if open_tables else free
         shared = [variable for variable in ours if variable in theirs]
         kept = [ours.index(v) if v in ours else ~theirs.index(v) for v in scope]
-        columns = [np.array(c, np.int32) for c in (list(map(ours.index, shared)), list(map(theirs.index, shared)), kept)]
-        joins.append(_Join(left, right, left_factors | right_factors, scope, (columns[0], columns[1], columns[2])))
+        columns = [
+            np.array(c, np.int32)
+            for c in (list(map(ours.index, shared)), list(map(theirs.index, shared)), kept)
+        ]
+        joins.append(
+            _Join(left, right, left_factors | right_factors, scope, (columns[0], columns[1], columns[2]))
+        )
         open_tables[len(scopes) + len(joins)] = (joins[-1].factors, scope)
         return len(scopes) + len(joins)
 
     for variable in _order(scopes, free, decomposition):
         while len(bucket := [i for i, (_, scope) in open_tables.items() if variable in scope]) > 1:
-            newest = join(*min(combinations(bucket, 2), key=lambda two: len({v for i in two for v in open_tables[i][1]})))
-            while inside := [i for i, (_, s) in open_tables.items() if i != newest and {*s} <= {*open_tables[newest][1]}]:
+            newest = join(
+                *min(
+                    combinations(bucket, 2), key=lambda two: len({v for i in two for v in open_tables[i][1]})
+                )
+            )
+            while inside := [
+                i for i, (_, s) in open_tables.items() if i != newest and {*s} <= {*open_tables[newest][1]}
+            ]:
                 newest = join(newest, inside[0])
     if len(scopes) == 1:
         open_tables[1] = (frozenset(), ())
@@ -129,7 +151,12 @@ def _order(scopes: tuple[Scope, ...], free: Scope, decomposition: TreeDecomposit
 
 
 def _run(
-    join: _Join, left: Rows, right: Rows, ceiling: float, rest: RestBound | None, on_work: Callable[[int, int], object]
+    join: _Join,
+    left: Rows,
+    right: Rows,
+    ceiling: float,
+    rest: RestBound | None,
+    on_work: Callable[[int, int], object],
 ) -> tuple[Rows, Ints]:
     first = np.zeros((2 << len(right.cost).bit_length()) + 2, np.int32)
     index = JoinIndex(*join.columns, first, np.empty(len(right.cost), np.int32))
@@ -141,7 +168,7 @@ def _run(
     while not parts or cursor[LEFT_ROW] < len(left.cost):
         cursor[PAIRS_TRIED] = 0
         count = join_some(left, right, index, ceiling, cursor, batch, pairs)
-        rows = Rows(*(column[:count] for column in batch))
+        rows = Rows._make(column[:count] for column in batch)
         least = rows.cost if rest is None else rows.cost + rest(join.factors, join.scope, rows)
         kept = np.flatnonzero(least <= min(ceiling, np.finfo(float).max))
         parts.append([column.take(kept, axis=0) for column in (*batch, pairs)])

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from treewidth.casts import int64, uint32, uint64
 from treewidth.jit import kernel, leaf
 
 Ints = NDArray[np.int32]
@@ -35,10 +36,10 @@ class JoinIndex(NamedTuple):
 
 @leaf
 def _bucket(values: Ints, row: int, columns: Ints, seed: int, buckets: int) -> int:
-    mixed = np.uint64(seed)
+    mixed = uint64(seed)
     for column in columns:
-        mixed = (mixed ^ (mixed >> np.uint64(29)) ^ np.uint64(values[row, column])) * np.uint64(0x9E3779B97F4A7C15)
-    return np.int64(mixed >> np.uint64(32)) & (buckets - 1)
+        mixed = (mixed ^ (mixed >> uint64(29)) ^ uint64(values[row, column])) * uint64(0x9E3779B97F4A7C15)
+    return int64(mixed >> uint64(32)) & (buckets - 1)
 
 
 @kernel
@@ -46,28 +47,34 @@ def fill_index(right: Rows, index: JoinIndex) -> None:
     """`index.first` comes zeroed, with a power of two plus two entries."""
     first, buckets = index.first, len(index.first) - 2
     for row in range(len(right.cost)):
-        first[_bucket(right.values, row, index.right_shared, np.int64(0), buckets) + 2] += 1
+        first[_bucket(right.values, row, index.right_shared, int64(0), buckets) + 2] += 1
     for bucket in range(buckets):
         first[bucket + 2] += first[bucket + 1]
     for row in range(len(right.cost)):
-        place = _bucket(right.values, row, index.right_shared, np.int64(0), buckets) + 1
+        place = _bucket(right.values, row, index.right_shared, int64(0), buckets) + 1
         index.order[first[place]] = row
         first[place] += 1
 
 
 @kernel
 def join_some(
-    left: Rows, right: Rows, index: JoinIndex, ceiling: float, cursor: NDArray[np.int64], out: Rows, pair: Ints
+    left: Rows,
+    right: Rows,
+    index: JoinIndex,
+    ceiling: float,
+    cursor: NDArray[np.int64],
+    out: Rows,
+    pair: Ints,
 ) -> int:
     """Go on joining from the cursor until `out` is full or a while has passed, and return its row count."""
     count, tried = 0, 0
     while cursor[LEFT_ROW] < len(left.cost) and tried < 64 * len(out.cost):
         one = cursor[LEFT_ROW]
-        bucket = _bucket(left.values, one, index.left_shared, np.int64(0), len(index.first) - 2)
+        bucket = _bucket(left.values, one, index.left_shared, int64(0), len(index.first) - 2)
         start, end = max(cursor[RIGHT_PLACE], index.first[bucket]), index.first[bucket + 1]
         stop = min(end, start + len(out.cost) - count)
         for place in range(start, stop):
-            other = np.uint32(index.order[np.uint64(place)])
+            other = uint32(index.order[uint64(place)])
             if left.mask[one] & right.mask[other] or left.cost[one] + right.cost[other] > ceiling:
                 continue
             agree = True
@@ -76,7 +83,9 @@ def join_some(
             if agree:
                 for i in range(len(index.kept)):
                     column = index.kept[i]
-                    out.values[count, i] = left.values[one, column] if column >= 0 else right.values[other, ~column]
+                    out.values[count, i] = (
+                        left.values[one, column] if column >= 0 else right.values[other, ~column]
+                    )
                 out.mask[count] = left.mask[one] | right.mask[other]
                 out.cost[count] = left.cost[one] + right.cost[other]
                 pair[count, 0], pair[count, 1] = one, other

@@ -4,7 +4,6 @@ All of it comes from Dijkstra in float64, so it holds however the split was foun
 """
 
 import math
-from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from typing import NamedTuple
 
@@ -17,9 +16,6 @@ from planar_rst.model.digraph import Digraph, indices
 from planar_rst.model.outside import INWARD, OUTWARD, Outside
 from planar_rst.model.paths import Star, backward_star, distances, forward_star, new_frontier
 from treewidth.jit import kernel
-
-# Below this many arcs a search ends sooner than a thread starts.
-THREADED_ARCS = 20_000
 
 
 class Reach(NamedTuple):
@@ -37,7 +33,9 @@ class Certificate:
         self._forward = forward_star(graph)
         self._first_shares = [split.share for split in splits]
         self.splits = [split._replace(share=np.empty_like(split.share)) for split in splits]
-        self._lengths = [self._tighten(split, share) for split, share in zip(self.splits, self._first_shares, strict=True)]
+        self._lengths = [
+            self._tighten(split, share) for split, share in zip(self.splits, self._first_shares, strict=True)
+        ]
         self.lower_bound = sum(float(lengths.sum()) for lengths in self._lengths)
 
     def arc_bounds(self, ceiling: float) -> CostArray:
@@ -59,7 +57,11 @@ class Certificate:
     def potentials(self) -> list[CostArray]:
         """Return, for each split, potentials that attain its bound. `arc_bounds` must have been called."""
         return [
-            (np.minimum(reach.from_source[:-1], lengths[:, None]) - np.minimum(reach.to_target[:-1], lengths[:, None])) / 2
+            (
+                np.minimum(reach.from_source[:-1], lengths[:, None])
+                - np.minimum(reach.to_target[:-1], lengths[:, None])
+            )
+            / 2
             for reach, lengths in zip(self.reaches, self._lengths, strict=True)
         ]
 
@@ -99,15 +101,12 @@ class Certificate:
             starts, goals = indices(split.ends[:, direction]), split.ends[:, 1 - direction].tolist()
             for j, goal in enumerate(goals):
                 self.control.check()
-                distances(star, split.share[j], starts[j : j + 1], goal, margin, frontier, reach[direction][j])
+                distances(
+                    star, split.share[j], starts[j : j + 1], goal, margin, frontier, reach[direction][j]
+                )
             distances(star, split.slack, starts, -1, margin, frontier, reach[direction][count])
 
-        if self.control.threads > 1 and graph.arc_count >= THREADED_ARCS:
-            with ThreadPoolExecutor(2) as pool:
-                list(pool.map(search, range(2)))
-        else:
-            search(0)
-            search(1)
+        self.control.both(search, graph.arc_count)
         return reach
 
 

@@ -63,7 +63,9 @@ class _Code:
         return self.shuffle(self.builder.insert_element(empty, scalar, _INDEX(0)), empty, [0] * count)
 
     def data(self, argument: int) -> Any:
-        return self.context.make_array(self.types[argument])(self.context, self.builder, self.values[argument]).data
+        return self.context.make_array(self.types[argument])(
+            self.context, self.builder, self.values[argument]
+        ).data
 
     def row(self, argument: int, row: Any, count: int) -> Any:
         """Point at the row-th run of `count` floats in an array."""
@@ -74,14 +76,18 @@ class _Code:
         return self.builder.add(value, value.type(amount))
 
     def shuffle(self, left: Any, right: Any, picks: Any) -> Any:
-        return self.builder.shuffle_vector(left, right, ir.Constant(ir.VectorType(_INDEX, len(picks)), list(picks)))
+        return self.builder.shuffle_vector(
+            left, right, ir.Constant(ir.VectorType(_INDEX, len(picks)), list(picks))
+        )
 
     def end_blocks(self, arc: int) -> list[Any]:
         """For the tile intrinsics: point at the blocks of the tail and the head of one of the tile's arcs."""
         builder, zero = self.builder, self.integer(1).type(0)
         floats = builder.bitcast(self.row(0, self.integer(1), BLOCK), ir.FloatType().as_pointer())
         slot = self.offset(builder.mul(self.integer(4), zero.type(TILE)), arc)
-        starts = (builder.zext(builder.load(builder.gep(self.data(ends), [slot])), zero.type) for ends in (2, 3))
+        starts = (
+            builder.zext(builder.load(builder.gep(self.data(ends), [slot])), zero.type) for ends in (2, 3)
+        )
         return [builder.bitcast(builder.gep(floats, [start]), _BLOCK.as_pointer()) for start in starts]
 
     def half_tile(self, commodity: int, half: int) -> Any:
@@ -137,7 +143,9 @@ def _total(_typing_context: Any, lanes: Any) -> Any:
         vector, count = code.values[0], lanes.count
         while count > 1:
             count //= 2
-            vector = code.builder.fadd(*(code.shuffle(vector, vector, range(i, i + count)) for i in (0, count)))
+            vector = code.builder.fadd(
+                *(code.shuffle(vector, vector, range(i, i + count)) for i in (0, count))
+            )
         return code.builder.extract_element(vector, _INDEX(0))
 
     return types.float32(lanes), _generator(emit)

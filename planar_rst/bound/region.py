@@ -2,16 +2,16 @@
 
 from typing import NamedTuple
 
-import numpy as np
-from numpy import float32, int64
+from numpy import float32
 
 from planar_rst.bound.lanes import BLOCK, TILE, LaneArray, at_least, block_of, load_block, total
 from planar_rst.model.arrays import Flag, IndexArray
 from planar_rst.model.digraph import Digraph
+from treewidth.casts import int64, uint64
 from treewidth.jit import kernel, leaf, subroutine
 
 DORMANT, WATCHED, FLOWING = 0, 1, 2
-ARCS_FLOWING, ARCS_WATCHED, VERTICES_AWAKE = np.arange(3)
+ARCS_FLOWING, ARCS_WATCHED, VERTICES_AWAKE = (int64(position) for position in range(3))
 # Less flow than this is float32 noise, and must not wake the whole map.
 NOISE = 1e-5
 
@@ -104,9 +104,9 @@ def pack(point: Point, tiles: Tiles, region: Region, first_slot: int) -> None:
             tail, head, level, cost = graph.tail[arc], graph.head[arc], point.level[arc], point.cost[arc]
         tiles.tail[slot], tiles.head[slot], tiles.cost[slot] = tail * lanes, head * lanes, cost
         tiles.level[slot] = tiles.level_anchor[slot] = level
-        tile, lane = np.uint64(slot // TILE), np.uint64(slot % TILE)
+        tile, lane = uint64(slot // TILE), uint64(slot % TILE)
         for j in range(len(point.ends)):
-            flow = point.flow[np.uint64(arc), j] if level else float32(0)
+            flow = point.flow[uint64(arc), j] if level else float32(0)
             tiles.flow[tile, j, lane] = tiles.flow_anchor[tile, j, lane] = flow
 
 
@@ -115,14 +115,14 @@ def unpack(point: Point, tiles: Tiles, region: Region) -> tuple[float, float]:
     """Copy the slots back. Return how far flows and potentials moved, squared, the latter by degree."""
     primal = dual = 0.0
     for slot in range(region.sizes[ARCS_FLOWING]):
-        arc = np.uint64(region.flowing[slot])
+        arc = uint64(region.flowing[slot])
         point.level[arc] = tiles.level[slot]
-        tile, lane = np.uint64(slot // TILE), np.uint64(slot % TILE)
+        tile, lane = uint64(slot // TILE), uint64(slot % TILE)
         moved = float32(0)
         for j in range(len(point.ends)):
             point.flow[arc, j] = flow = tiles.flow[tile, j, lane]
             moved += (flow - tiles.flow_anchor[tile, j, lane]) * (flow - tiles.flow_anchor[tile, j, lane])
-        primal += moved
+        primal += float(moved)
     blocks = point.potential.shape[1] // BLOCK
     for i in range(region.sizes[VERTICES_AWAKE]):
         vertex = region.awake[i]
@@ -152,7 +152,9 @@ def wake(point: Point, region: Region, tau: float) -> None:
                 _append(region.awake, sizes, VERTICES_AWAKE, vertex)
                 out_degree = graph.first_out[vertex + 1] - graph.first_out[vertex]
                 for k in range(-out_degree, graph.first_in[vertex + 1] - graph.first_in[vertex]):
-                    near = graph.first_out[vertex + 1] + k if k < 0 else graph.in_arc[graph.first_in[vertex] + k]
+                    near = (
+                        graph.first_out[vertex + 1] + k if k < 0 else graph.in_arc[graph.first_in[vertex] + k]
+                    )
                     if region.arc_state[near] == DORMANT:
                         region.arc_state[near] = WATCHED
                         _append(region.watched, sizes, ARCS_WATCHED, near)
@@ -160,7 +162,7 @@ def wake(point: Point, region: Region, tau: float) -> None:
 
 @leaf
 def _attracts_flow(point: Point, graph: Digraph, arc: int, tau: float) -> bool:
-    index, blocks = np.uint64(arc), point.potential.shape[1] >> 3
+    index, blocks = uint64(arc), point.potential.shape[1] >> 3
     tail, head = graph.tail[index] * blocks, graph.head[index] * blocks
     rise = block_of(0)
     for block in range(blocks):

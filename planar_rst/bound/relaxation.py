@@ -5,6 +5,7 @@ from typing import Self
 
 import numpy as np
 
+from planar_rst.bound.highways import interpolate
 from planar_rst.bound.lanes import BLOCK, TILE, aligned_zeros
 from planar_rst.bound.region import Point, Region, Tiles, list_region, mark_restless, unpack
 from planar_rst.bound.split import Split, fill_split
@@ -15,6 +16,9 @@ from planar_rst.model.task import Task
 
 # In units of the first network's cost. No optimum uses a dearer arc, and float32 could not hold them all.
 DEAREST = 4.0
+SMOOTHING_SWEEPS = 15
+# Potentials that come from a coarser graph are nearly right, so the flows take the longer steps.
+SPREAD_TAU = 3.0
 
 
 class Relaxation:
@@ -45,19 +49,36 @@ class Relaxation:
                     side.flow[path, j] = side.level[path] = 1
 
     def carried_to(self, task: Task, vertices: IndexArray, arcs: IndexArray) -> Self:
-        """Return a relaxation of a shrunk task that goes on from here. The arrays say where its parts were."""
+        """Go on from here in a shrunk task. The arrays say where its vertices and arcs were."""
         smaller = type(self)(task, self.unit)
         smaller.tau = self.tau
         for old, new in zip(self.sides, smaller.sides, strict=True):
             # A commodity that is new, and so has no column to take over, starts at rest.
             column = {(source, target): j for j, (source, target) in enumerate(old.ends.tolist())}
-            was = np.array([column.get((source, target), -1) for source, target in vertices[new.ends].tolist()])
+            was = np.array(
+                [column.get((source, target), -1) for source, target in vertices[new.ends].tolist()]
+            )
             kept = np.flatnonzero(was >= 0) if len(was) != len(column) else slice(len(was))
             taken = was[kept] if len(was) != len(column) else kept
             new.flow[:, kept] = old.flow.take(arcs, axis=0)[:, taken]
             new.potential[:-1, kept] = old.potential.take(vertices, axis=0)[:, taken]
             new.level[:] = old.level[arcs]
         return smaller
+
+    def spread_over(self, task: Task, vertices: IndexArray, owner: IndexArray) -> Self:
+        """Return a relaxation of the task from which this one's was shrunk, filling in what was left out."""
+        larger, graph = type(self)(task, self.unit), task.graph
+        larger.tau *= SPREAD_TAU
+        is_known = np.zeros(graph.vertex_count, np.bool_)
+        is_known[vertices] = True
+        length = sum(side.cost for side in larger.sides)
+        closeness = (1 / (length + 1e-3 * np.mean(length) + 1e-20)).astype(np.float32)
+        for old, new in zip(self.sides, larger.sides, strict=True):
+            carrying = np.flatnonzero(np.append(old.level, 0)[owner])
+            new.flow[carrying], new.level[carrying] = old.flow[owner[carrying]], old.level[owner[carrying]]
+            new.potential[vertices] = old.potential[:-1]
+            interpolate(graph, closeness, is_known, new.potential, SMOOTHING_SWEEPS)
+        return larger
 
     def iterate(self, steps: int, stop: Flag) -> int:
         """Run one epoch, rebalance the step sizes, and return the work in arc visits."""
@@ -112,12 +133,14 @@ def _new_point(graph: Digraph, ends: IndexArray) -> Point:
 
 def _new_tiles(point: Point) -> Tiles:
     count, (rows, lanes) = len(point.cost) // TILE + 1, point.potential.shape
-    return Tiles(
-        *np.empty((2, count * TILE), np.int32),
-        *aligned_zeros(4, count * TILE),
-        *aligned_zeros(2, count, len(point.ends), TILE),
-        *aligned_zeros(2, rows, lanes),
-        aligned_zeros(lanes, TILE),
+    return Tiles._make(
+        [
+            *np.empty((2, count * TILE), np.int32),
+            *aligned_zeros(4, count * TILE),
+            *aligned_zeros(2, count, len(point.ends), TILE),
+            *aligned_zeros(2, rows, lanes),
+            aligned_zeros(lanes, TILE),
+        ]
     )
 
 

@@ -9,6 +9,7 @@ from planar_rst.model.digraph import Digraph, indices
 from planar_rst.model.heap import pop, push
 from planar_rst.model.paths import Frontier, backward_star, distances, forward_star, new_frontier
 from planar_rst.model.task import SharedCosts, Task, pairs_through
+from treewidth.casts import int32, int64, uint32
 from treewidth.jit import kernel, leaf
 
 
@@ -54,7 +55,11 @@ def pairs_to_route(task: Task, discount: CostArray) -> IndexArray | None:
     if instance.problem != "trunk":
         return task.commodities
     cost = discount * (graph.weight + task.shared.street + task.shared.toll[graph.head])
-    total, distance, frontier = np.zeros(graph.vertex_count), np.empty(graph.vertex_count), new_frontier(graph)
+    total, distance, frontier = (
+        np.zeros(graph.vertex_count),
+        np.empty(graph.vertex_count),
+        new_frontier(graph),
+    )
     for star, sites in ((forward_star(graph), instance.roots), (backward_star(graph), instance.terminals)):
         for site in sites:
             distances(star, cost, indices([site]), -1, np.inf, frontier, distance)
@@ -80,7 +85,7 @@ def search(router: Router, discount: CostArray, source: int, targets: IndexArray
     for vertex in range(len(distance)):
         distance[vertex] = np.inf
     distance[source] = 0.0
-    size = push(keys, items, np.int64(0), 0.0, np.int32(source))
+    size = push(keys, items, int64(0), 0.0, int32(source))
     waiting = 0
     while size:
         key, vertex = keys[0], items[0]
@@ -91,12 +96,12 @@ def search(router: Router, discount: CostArray, source: int, targets: IndexArray
         size = pop(keys, items, size)
         if key > distance[vertex]:
             continue
-        for arc in range(np.uint32(graph.first_out[vertex]), np.uint32(graph.first_out[vertex + 1])):
-            head = np.uint32(graph.head[arc])
+        for arc in range(uint32(graph.first_out[vertex]), uint32(graph.first_out[vertex + 1])):
+            head = uint32(graph.head[arc])
             through = key + discount[arc] * extra_cost(router, arc)
             if through < distance[head]:
                 distance[head], router.parent[head] = through, arc
-                size = push(keys, items, size, through, np.int32(head))
+                size = push(keys, items, size, through, int32(head))
     return False
 
 

@@ -2,8 +2,7 @@
 
 from typing import Any, NamedTuple
 
-import numpy as np
-from numpy import float32, int64
+from numpy import float32
 
 from planar_rst.bound.lanes import (
     BLOCK,
@@ -21,6 +20,7 @@ from planar_rst.bound.lanes import (
 )
 from planar_rst.bound.region import ARCS_FLOWING, VERTICES_AWAKE, Point, Region, Tiles, pack, wake
 from planar_rst.model.arrays import Flag
+from treewidth.casts import int64, uint32, uint64
 from treewidth.jit import is_raised, kernel, leaf, subroutine
 
 STEPS_BETWEEN_WAKINGS = 4
@@ -84,7 +84,10 @@ def _move_flows(tiles: Tiles, tile: int, commodities: int, pace: Pace) -> None:
     from the last level find it: the iteration converges as with the exact level, and stalls with one step.
     """
     first, before = tile * commodities, load_tile(tiles.level, tile)
-    base, stiffness = before * pace.stiffness - load_tile(tiles.cost, tile) * pace.tau, tile_of(pace.stiffness)
+    base, stiffness = (
+        before * pace.stiffness - load_tile(tiles.cost, tile) * pace.tau,
+        tile_of(pace.stiffness),
+    )
     most, above, count = tile_of(0), base, stiffness
     for j in range(commodities):
         wanted = at_least(load_tile(tiles.flow, first + j) + load_tile(tiles.scratch, j) * pace.tau, 0)
@@ -121,8 +124,8 @@ def _move_potentials(point: Point, tiles: Tiles, region: Region, pace: Pace) -> 
     sigma, blocks = pace.of_step * float32(0.499) / pace.tau, point.potential.shape[1] // BLOCK
     blend = pace.of_step + pace.of_before
     for block in range(blocks):
-        for i in range(np.uint64(region.sizes[VERTICES_AWAKE])):
-            vertex = np.uint32(region.awake[i])
+        for i in range(uint64(region.sizes[VERTICES_AWAKE])):
+            vertex = uint32(region.awake[i])
             row = vertex * blocks + block
             anchor = load_block(tiles.potential_anchor, row)
             push = load_block(tiles.shortfall, row) * (sigma * region.inverse_degree[vertex])

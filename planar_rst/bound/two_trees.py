@@ -7,7 +7,7 @@ the flows that enter it add up. Each cost is divided between the trees, and the 
 from typing import NamedTuple, Self
 
 import numpy as np
-from numpy import float32, int64, uint32
+from numpy import float32
 
 from planar_rst.bound.lanes import LaneArray
 from planar_rst.bound.region import ARCS_FLOWING, ARCS_WATCHED, Point, Region, Tiles, pack, wake
@@ -16,6 +16,7 @@ from planar_rst.bound.step import STEPS_BETWEEN_WAKINGS, mixed, pace_of, take_st
 from planar_rst.model.arrays import CostArray, Flag, IndexArray
 from planar_rst.model.digraph import indices
 from planar_rst.model.task import Task
+from treewidth.casts import int64, uint32
 from treewidth.jit import is_raised, kernel, leaf
 
 STIFFNESS = 0.5
@@ -46,13 +47,17 @@ class TwoTreeRelaxation(Relaxation):
         number[self._priced] = np.arange(len(self._priced))
         streets = len(arcs) + np.where(twin >= 0, np.minimum(twin, arcs), arcs)
         # A tree has one arc between each vertex and its parent, and that arc pays for the vertex.
-        wanted = [np.column_stack([arcs, streets, 2 * len(arcs) + child]) for child in (graph.head, graph.tail)]
+        wanted = [
+            np.column_stack([arcs, streets, 2 * len(arcs) + child]) for child in (graph.head, graph.tail)
+        ]
         bought = indices(number[np.array(wanted)])
         needs = np.repeat((bought < len(self._priced)).sum(axis=2), 3)
         degree = np.maximum(np.bincount(bought.ravel(), needs, len(self._price)), 1)
         self.unit = unit
         lean, lean_anchor, pull = np.zeros((3, len(self._price)), np.float32)
-        half_price, inverse_degree = (a.astype(np.float32) for a in (self.scaled(self._price) / 2, 1 / degree))
+        half_price, inverse_degree = (
+            a.astype(np.float32) for a in (self.scaled(self._price) / 2, 1 / degree)
+        )
         self.goods = Goods(bought, half_price, lean, lean_anchor, pull, inverse_degree)
         super().__init__(task, unit)
 
@@ -71,12 +76,28 @@ class TwoTreeRelaxation(Relaxation):
         smaller.set_costs()
         return smaller
 
+    def spread_over(self, task: Task, vertices: IndexArray, owner: IndexArray) -> Self:
+        larger = super().spread_over(task, vertices, owner)
+        # Away from the flow no division has been learnt, so take the one that the potentials ask for.
+        graph, goods = task.graph, larger.goods
+        asked = []
+        for side, bought in zip(larger.sides, goods.bought, strict=True):
+            rise = np.maximum(side.potential[graph.head] - side.potential[graph.tail], 0).sum(axis=1)
+            share = rise / np.maximum(goods.half_price[bought].sum(axis=1), 1e-30)
+            asked.append(np.zeros(len(goods.lean)))
+            np.maximum.at(asked[-1], bought.ravel(), np.repeat(share, 3))
+        goods.lean[:] = goods.half_price * (asked[0] - asked[1]) / np.maximum(asked[0] + asked[1], 2)
+        larger.set_costs()
+        return larger
+
     def purchases(self) -> CostArray:
         graph, twin = self.task.graph, self.task.shared.twin
         by_tree = []
         for side, child in zip(self.sides, (graph.head, graph.tail), strict=True):
             streets = np.where(twin >= 0, side.level + side.level[twin], 0)
-            by_tree.append(np.concatenate([side.level, streets, np.bincount(child, side.level, graph.vertex_count)]))
+            by_tree.append(
+                np.concatenate([side.level, streets, np.bincount(child, side.level, graph.vertex_count)])
+            )
         return np.minimum(np.maximum(*by_tree), 1)
 
     def _group_commodities(self) -> list[IndexArray]:

@@ -57,7 +57,9 @@ def _faults(layout: Layout, query: Query) -> list[Fault]:
         reach[source], extent[source] = {site for site in sites if marks[site]}, marks.sum()
     broken = [(source, target) for source, target in pairs if target not in reach[source]]
     if query.problem == "pairs":
-        return [Fault(source if extent[source] == 1 else target, (source, target)) for source, target in broken]
+        return [
+            Fault(source if extent[source] == 1 else target, (source, target)) for source, target in broken
+        ]
 
     faults: dict[int, Fault] = {}
     if query.problem == "pedestal":
@@ -68,7 +70,9 @@ def _faults(layout: Layout, query: Query) -> list[Fault]:
 
         kept: list[int] = []
         for root in sorted(query.roots, key=standing, reverse=True):
-            clashes = ((a, b) for other in kept for a, b in ((root, other), (other, root)) if b not in reach[a])
+            clashes = (
+                (a, b) for other in kept for a, b in ((root, other), (other, root)) if b not in reach[a]
+            )
             if clash := next(clashes, None):
                 faults[root] = Fault(root, clash)
             else:
@@ -92,9 +96,13 @@ def _describe(streets: Streets, layout: Layout, query: Query, fault: Fault) -> s
     if not leaves and not enters:
         reason = f"no open street touches {name}"
     elif fault.site == source:
-        reason = f"{name} leads to only {leaves:,} of the other vertices" if leaves else f"nothing leaves {name}"
+        reason = (
+            f"{name} leads to only {leaves:,} of the other vertices" if leaves else f"nothing leaves {name}"
+        )
     else:
-        reason = f"only {enters:,} of the other vertices lead to {name}" if enters else f"nothing enters {name}"
+        reason = (
+            f"only {enters:,} of the other vertices lead to {name}" if enters else f"nothing enters {name}"
+        )
     return f"No path from {roles[0]}{streets.ids[source]} to {roles[1]}{streets.ids[target]}: {reason}."
 
 
@@ -109,7 +117,9 @@ def _require_trunk(streets: Streets, layout: Layout, query: Query) -> None:
         possible &= layout.reaching(terminal)
     for zone in np.flatnonzero(streets.is_zone).tolist():
         if zone in roots and zone in terminals:
-            raise InputError(f"The zone {streets.ids[zone]} cannot be both a root and a terminal of a trunk network.")
+            raise InputError(
+                f"The zone {streets.ids[zone]} cannot be both a root and a terminal of a trunk network."
+            )
         # The roots' paths may end in a zone, but may not go on from there.
         possible[zone] &= zone not in roots and set(terminals) <= {zone}
     if not possible.any():

@@ -59,6 +59,8 @@ def forking(task: Task) -> Forked:
         (gates, gates + 1, street[leaders]),
         (target[paired] + 1, graph.head[paired], np.zeros(len(paired))),
     ]
-    forked, order = build_digraph(first_gate + 2 * len(leaders), *map(np.concatenate, zip(*parts, strict=True)))
+    forked, order = build_digraph(
+        first_gate + 2 * len(leaders), *map(np.concatenate, zip(*parts, strict=True))
+    )
     origin = indices(np.where(order < graph.arc_count, order, -1))
     return Forked(Task(replace(task.instance, graph=forked), nothing_shared(forked)), origin)

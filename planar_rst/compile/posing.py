@@ -29,7 +29,9 @@ def pose(streets: Streets, layout: Layout, query: Query) -> Posed:
         sinks = indices([graph.vertex_count, graph.vertex_count + 1])
         graph, order = _with_sinks(graph, sinks)
         added, position = np.full(len(order) - len(twin), -1), np.append(np.argsort(order), -1)
-        twin, street_arc = (indices(np.append(column, added)[order]) for column in (position[twin], street_arc))
+        twin, street_arc = (
+            indices(np.append(column, added)[order]) for column in (position[twin], street_arc)
+        )
         instance, toll = Instance(graph, instance.roots, sinks, "trunk"), np.append(toll, [0, 0])
     return Posed(_priced(instance, toll, twin), street_arc)
 
@@ -53,7 +55,9 @@ def _instance(streets: Streets, layout: Layout, query: Query) -> Instance:
     if query.problem == "pedestal" and len(roots) > 1 and not streets.is_zone[roots].any():
         return Instance(layout.graph, indices(roots), layout.arrival[terminals])
     if query.problem == "trunk" and len(roots) > 1:
-        return Instance(layout.graph, indices(roots), layout.arrival[terminals], "trunk", numbered(query.pairs))
+        return Instance(
+            layout.graph, indices(roots), layout.arrival[terminals], "trunk", numbered(query.pairs)
+        )
     pairs = query.required_pairs()
     if len({source for source, _ in pairs}) > 1:
         return Instance(layout.graph, indices([]), indices([]), "pairs", numbered(pairs))

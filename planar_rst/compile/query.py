@@ -21,7 +21,9 @@ class Query:
 
     @property
     def sites(self) -> list[int]:
-        return list(dict.fromkeys([*self.roots, *self.terminals, *(end for pair in self.pairs for end in pair)]))
+        return list(
+            dict.fromkeys([*self.roots, *self.terminals, *(end for pair in self.pairs for end in pair)])
+        )
 
     def required_pairs(self) -> list[VertexPair]:
         """Return each (source, target) that needs a path, whether or not through a trunk."""
@@ -72,7 +74,9 @@ def read_pairs(streets: Streets, pairs: Any) -> list[VertexPair]:
 def _read_vertices(streets: Streets, nodes: Any, role: str) -> list[int]:
     if nodes is None:
         return []
-    is_one_tuple = isinstance(nodes, tuple) and _has(streets, nodes) and not all(_has(streets, v) for v in nodes)
+    is_one_tuple = (
+        isinstance(nodes, tuple) and _has(streets, nodes) and not all(_has(streets, v) for v in nodes)
+    )
     if isinstance(nodes, str) or not isinstance(nodes, Iterable) or is_one_tuple:
         nodes = [nodes]
     numbers = [streets.vertex(node, role) for node in nodes]

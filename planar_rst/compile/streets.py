@@ -44,7 +44,9 @@ class Streets:
         closed: Iterable[Edge] = (),
     ) -> None:
         if not isinstance(G, nx.Graph):
-            raise InputError(f"G must be a networkx graph, not {type(G).__name__}. read_network reads a file.")
+            raise InputError(
+                f"G must be a networkx graph, not {type(G).__name__}. read_network reads a file."
+            )
         if two_way not in (None, "each", "once"):
             raise InputError(f"two_way must be 'each' or 'once', not {two_way!r}.")
         self.directed = G.is_directed()
@@ -175,7 +177,9 @@ class Streets:
         elif callable(node_weight):
             values = [node_weight(node, data) for node, data in G.nodes(data=True)]
         else:
-            raise InputError(f"node_weight must be an attribute name, a function or None, not {node_weight!r}.")
+            raise InputError(
+                f"node_weight must be an attribute name, a function or None, not {node_weight!r}."
+            )
         toll = to_costs(values)
         self._unusable_tolls = {vertex: values[vertex] for vertex in unusable(toll).tolist()}
         self.whole_numbers &= all(value is None or isinstance(value, Integral) for value in values)

@@ -33,7 +33,9 @@ def branch_and_bound(
             doubts = subproblem.doubts()
             if doubts.any():
                 good = int(np.argmax(doubts))
-                branches += [Branch(bound, partial(child, good)) for child in (subproblem.forgoing, subproblem.buying)]
+                branches += [
+                    Branch(bound, partial(child, good)) for child in (subproblem.forgoing, subproblem.buying)
+                ]
             else:
                 settle(subproblem)
         branches = [branch for branch in branches if branch.bound <= incumbent.ceiling]

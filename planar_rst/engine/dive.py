@@ -4,11 +4,10 @@ import numpy as np
 
 from planar_rst.engine.subproblem import Subproblem
 from planar_rst.engine.workspace import Workspace
-import os
-TRICKLE = float(os.environ.get("TRICKLE", 0.1))
-ROUNDS = int(os.environ.get("ROUNDS", 6))
-STEPS = int(os.environ.get("DSTEPS", 120))
-DISCOUNT = float(os.environ.get("DISC", 0.3))
+
+TRICKLE = 0.1
+ROUNDS = 6
+DISCOUNT = 0.3
 
 
 def dive(space: Workspace, subproblem: Subproblem) -> None:
@@ -20,8 +19,8 @@ def dive(space: Workspace, subproblem: Subproblem) -> None:
     keep[routing.arcs()] = True
     subproblem = subproblem.shrunk(keep)
     for _ in range(ROUNDS):
-        space.iterate(subproblem, STEPS)
-        space.iterate(subproblem, STEPS)
+        space.iterate(subproblem)
+        space.iterate(subproblem)
         doubts = subproblem.doubts()
         if not doubts.any():
             break

@@ -2,15 +2,18 @@
 
 import math
 import sys
+from collections.abc import Callable
 
 import numpy as np
 
+from planar_rst.bound.relaxation import Relaxation
 from planar_rst.bound.routes import separate_routes
 from planar_rst.compile.forking import forking
 from planar_rst.engine.branching import branch_and_bound
 from planar_rst.engine.searching import Searcher
+from planar_rst.engine.start import first_subproblem
 from planar_rst.engine.subproblem import Subproblem
-from planar_rst.engine.tightening import Tightened, first_subproblem, tighten
+from planar_rst.engine.tightening import Tightened, tighten
 from planar_rst.engine.workspace import Workspace
 from planar_rst.errors import TooLarge
 from planar_rst.methods import MIP, PLANAR, choose_unshrunk, refuse_at_once
@@ -57,7 +60,9 @@ class Engine:
             from planar_rst.tree.solve import solve_tree
 
             if not incumbent.is_settled:
-                solve_tree(task.graph, int(task.instance.roots[0]), task.instance.terminals, incumbent, self.control)
+                solve_tree(
+                    task.graph, int(task.instance.roots[0]), task.instance.terminals, incumbent, self.control
+                )
         elif method is None or (method is PLANAR and task.instance.problem == "pedestal"):
             self._bound_and_search()
         else:
@@ -71,7 +76,9 @@ class Engine:
         if not incumbent.is_settled:
             root = self._tighten_root(lambda: incumbent.ceiling, self.searcher.attempt)
             if self.task.instance.problem != "trunk":
-                branch_and_bound(self.space, root, self.searcher, self._settle_by_mip if is_auto else self._search)
+                branch_and_bound(
+                    self.space, root, self.searcher, self._settle_by_mip if is_auto else self._search
+                )
             elif root.bound < math.inf:
                 # Whole flows need not have a trunk, so splitting on fractions would not close this gap.
                 self._settle_by_mip(root.subproblem, is_whole=True)
@@ -93,7 +100,9 @@ class Engine:
             return
         self._run_method(method, kernel)
 
-    def _tighten_root(self, ceiling, finish) -> Tightened:
+    def _tighten_root(
+        self, ceiling: Callable[[], float], finish: Callable[[Subproblem, bool], bool]
+    ) -> Tightened:
         task, control = self.task, self.control
         if task.instance.problem != "pedestal" and not task.is_plain:
             forked = forking(task)
@@ -101,10 +110,19 @@ class Engine:
         with control.stage("shrink"):
             kernel = shrink(Kernel(task), np.ones(task.graph.arc_count, np.bool_)).kernel
         _refuse_oversized_bound(kernel.task)
+        if not kernel.task.is_plain:
+            from planar_rst.bound.two_trees import TwoTreeRelaxation
+
+            self.space.relaxation_type = TwoTreeRelaxation
         with control.stage("bound"):
             start = first_subproblem(self.space, kernel)
         root = tighten(
-            self.space, start, is_root=True, ceiling=ceiling, on_bound=self.incumbent.raise_bound, finish=finish
+            self.space,
+            start,
+            is_root=True,
+            ceiling=ceiling,
+            on_bound=self.incumbent.raise_bound,
+            finish=finish,
         )
         graph = root.subproblem.task.graph
         control.record("shrink", vertices=graph.vertex_count, arcs=graph.arc_count)
@@ -113,11 +131,13 @@ class Engine:
     def _incumbent_kernel(self) -> Kernel:
         """Return what is left once the bound has ruled out every better network: the incumbent's own arcs."""
         assert self.incumbent.arcs is not None
-        self.space.restore = lambda arcs: arcs
+        self.space.restore, self.space.relaxation_type = lambda arcs: arcs, Relaxation
         keep = np.zeros(self.task.graph.arc_count, np.bool_)
         keep[self.incumbent.arcs] = True
         kernel = shrink(Kernel(self.task), keep).kernel
-        self.control.record("shrink", vertices=kernel.task.graph.vertex_count, arcs=kernel.task.graph.arc_count)
+        self.control.record(
+            "shrink", vertices=kernel.task.graph.vertex_count, arcs=kernel.task.graph.arc_count
+        )
         return kernel
 
     def _run_method(self, method: Method, kernel: Kernel) -> None:
@@ -144,12 +164,12 @@ class Engine:
         else:
             self._search_under(first_subproblem(self.space, kernel), lambda: self.incumbent.cost * (1 + 1e-9))
 
-    def _search_under(self, subproblem: Subproblem, ceiling) -> None:
+    def _search_under(self, subproblem: Subproblem, ceiling: Callable[[], float]) -> None:
         try:
             self.searcher.search(subproblem, ceiling, sys.maxsize)
         except OverBudget:
             raise TooLarge(
-                f"The supermove search's tables for a kernel of {subproblem.task.graph.vertex_count:,} vertices "
+                f"The supermove tables for a kernel of {subproblem.task.graph.vertex_count:,} vertices "
                 f"would not fit in {usable_memory() / 1e9:.0f} GB. Use method 'auto' or 'mip'."
             ) from None
 
@@ -178,6 +198,6 @@ def _refuse_oversized_bound(task: Task) -> None:
     needed = BYTES_PER_ARC_AND_COMMODITY * task.graph.arc_count * len(task.commodities)
     if needed > usable_memory():
         raise TooLarge(
-            f"The bound for {len(task.commodities):,} pairs on {task.graph.arc_count:,} arcs would need about "
+            f"The bound for {len(task.commodities):,} pairs on {task.graph.arc_count:,} arcs needs about "
             f"{needed / 1e9:,.0f} GB, and every other method more. Use fewer sites or a smaller map."
         )

@@ -12,11 +12,11 @@ from planar_rst.model.outside import Outside, no_outside
 from planar_rst.search.sparse import OverBudget, SparseSearch
 from planar_rst.search.sparse_tables import ENTRIES
 from supermoves.discarding import select_shapes
-import os
+
 MOST_ROOTS = 5
-SMALL_KERNEL = int(os.environ.get("SMALL", 100))
+SMALL_KERNEL = 100
 STALLED_KERNEL = 600
-BASE_BUDGET = int(os.environ.get("BUDGET", 1_500_000))
+BASE_BUDGET = 1_500_000
 
 
 def is_searchable(subproblem: Subproblem) -> bool:
@@ -49,7 +49,7 @@ class Searcher:
     def search(self, subproblem: Subproblem, ceiling: Callable[[], float], budget: int) -> None:
         """Offer the subproblem's best network if it is within the ceiling, or raise OverBudget.
 
-        The cheap shapes go first. They usually lower the ceiling to the optimum, and the rest only confirm it.
+        The cheap shapes go first. They usually lower the ceiling to the optimum, which the rest confirm.
         """
         space, control = self.space, self.space.control
         forked = forking(subproblem.task)
@@ -73,7 +73,9 @@ class Searcher:
                     space.offer(subproblem.kernel, forked.unfork(arcs))
         self.proofs += 1
         control.count("search", kernels=1, shapes_kept=len(selection.kept))
-        control.count("search", shapes_non_planar=len(selection.non_planar), shapes_too_wide=len(selection.too_wide))
+        control.count(
+            "search", shapes_non_planar=len(selection.non_planar), shapes_too_wide=len(selection.too_wide)
+        )
         control.record("search", vertices=graph.vertex_count, arcs=graph.arc_count)
 
     def _outside(self, subproblem: Subproblem, size: int, ceiling: float) -> Outside | None:

@@ -32,12 +32,14 @@ class Subproblem:
 
     def with_task(self, task: Task, paid: float = 0.0) -> "Subproblem":
         """Go on with other prices or more terminals on the same graph."""
-        vertices, arcs = (np.arange(count, dtype=np.int32) for count in (task.graph.vertex_count, task.graph.arc_count))
+        vertices, arcs = (
+            np.arange(count, dtype=np.int32) for count in (task.graph.vertex_count, task.graph.arc_count)
+        )
         relaxation = self.relaxation.carried_to(task, vertices, arcs)
         return Subproblem(replace(self.kernel, task=task), relaxation, self.paid + paid)
 
     def doubts(self) -> CostArray:
-        """Return for each entry of the task's prices how much money hangs on the flow's indecision about it."""
+        """Return for each entry of the task's prices how much money hangs on the flow's indecision."""
         bought = self.relaxation.purchases()
         doubt = np.minimum(bought, 1 - bought)
         return np.where(doubt > WHOLE, doubt * self.task.prices, 0)

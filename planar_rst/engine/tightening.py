@@ -7,44 +7,22 @@ from typing import NamedTuple
 import numpy as np
 
 from planar_rst.bound.certificate import Certificate
-from planar_rst.bound.relaxation import Relaxation
 from planar_rst.engine.dive import dive
 from planar_rst.engine.subproblem import Subproblem
 from planar_rst.engine.workspace import Workspace
-from planar_rst.shrink.kernel import Kernel
-import os
-EPOCHS = int(os.environ.get("EPOCHS", 3))
-WIDE_GAP = float(os.environ.get("WIDE", 0.08))
+
+EPOCHS = 3
+WIDE_GAP = 0.08
 NARROW_GAP = 0.002
 WORTH_SHRINKING = 0.12
-ROOT_STALL = float(os.environ.get("RS", 0.15))
-NODE_STALL = float(os.environ.get("NS", 0.3))
-DEBUG = os.environ.get("DEBUG")
+ROOT_STALL = 0.15
+NODE_STALL = 0.3
 
 
 class Tightened(NamedTuple):
     subproblem: Subproblem
     bound: float
     """Infinite if the subproblem holds no network that is still of interest."""
-
-
-def first_subproblem(space: Workspace, kernel: Kernel) -> Subproblem:
-    """Start the iteration from a routed network, and from the potentials of one greedy pass."""
-    task = kernel.task
-    if task.is_plain:
-        relaxation = Relaxation(task, space.incumbent.cost)
-    else:
-        from planar_rst.bound.two_trees import TwoTreeRelaxation
-
-        relaxation = TwoTreeRelaxation(task, space.incumbent.cost)
-    subproblem = Subproblem(kernel, relaxation)
-    routing = space.round(subproblem)
-    certificate = Certificate(task.graph, relaxation.splits(), space.control)
-    space.incumbent.raise_bound(certificate.lower_bound)
-    cost = space.incumbent.cost * (1 + 1e-9)
-    keep = certificate.arc_bounds(cost) <= cost
-    relaxation.start_from(certificate.potentials(), routing.paths() if routing else {})
-    return subproblem.shrunk(keep) if keep.mean() < 1 - WORTH_SHRINKING else subproblem
 
 
 def tighten(
@@ -59,18 +37,22 @@ def tighten(
     """Raise the bound while that pays. `finish(subproblem, is_last_chance)` may settle it."""
     control, incumbent = space.control, space.incumbent
     bounds: list[float] = []
-    next_dive = 0 if is_root else math.inf
+    next_dive = 0.0 if is_root else math.inf
     while True:
         with control.stage("bound"):
             graph = subproblem.task.graph
             for _ in range(EPOCHS + len(bounds) // 3):
-                space.iterate(subproblem, max(100, 2 * math.isqrt(graph.vertex_count)))
+                space.iterate(subproblem)
             certificate = Certificate(graph, subproblem.relaxation.splits(), control)
             bound = subproblem.paid + certificate.lower_bound
             bounds.append(max([bound, *bounds[-1:]]))
             on_bound(bounds[-1])
             is_stalled = _is_stalled(bounds, incumbent.ceiling, is_root)
-        if bounds[-1] <= incumbent.ceiling and (is_stalled or len(bounds) > next_dive) and subproblem.doubts().any():
+        if (
+            bounds[-1] <= incumbent.ceiling
+            and (is_stalled or len(bounds) > next_dive)
+            and subproblem.doubts().any()
+        ):
             with control.stage("rounding"):
                 before = incumbent.cost
                 if _gap(bounds[-1], before) > NARROW_GAP or is_stalled:
@@ -79,7 +61,6 @@ def tighten(
                 next_dive = len(bounds) * 1.3 if is_root else next_dive
         elif bounds[-1] <= incumbent.ceiling and (is_stalled or len(bounds) > next_dive):
             space.round(subproblem)
-        if DEBUG: print(is_root, len(bounds), graph.vertex_count, graph.arc_count, bound, incumbent.cost, f"{_gap(bound, incumbent.cost):.5f}", subproblem.relaxation.tau, is_stalled, space.work)
         if bounds[-1] > incumbent.ceiling:
             return Tightened(subproblem, math.inf)
         if _gap(bound, incumbent.cost) < WIDE_GAP or is_stalled:
@@ -100,7 +81,9 @@ def _eliminate(
     if _gap(certificate.lower_bound, ceiling) < NARROW_GAP:
         certificate.spend_slack()
     keep = certificate.arc_bounds(ceiling) <= ceiling
-    return subproblem.shrunk(keep) if np.count_nonzero(keep) <= (1 - WORTH_SHRINKING) * len(keep) else subproblem
+    return (
+        subproblem.shrunk(keep) if np.count_nonzero(keep) <= (1 - WORTH_SHRINKING) * len(keep) else subproblem
+    )
 
 
 def _gap(bound: float, cost: float) -> float:
@@ -109,4 +92,6 @@ def _gap(bound: float, cost: float) -> float:
 
 def _is_stalled(bounds: list[float], ceiling: float, is_root: bool) -> bool:
     window, share = (max(3, len(bounds) // 3), ROOT_STALL) if is_root else (1, NODE_STALL)
-    return len(bounds) > window and bounds[-1] - bounds[-1 - window] <= share * (ceiling - bounds[-1 - window])
+    return len(bounds) > window and bounds[-1] - bounds[-1 - window] <= share * (
+        ceiling - bounds[-1 - window]
+    )

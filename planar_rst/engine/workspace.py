@@ -1,8 +1,10 @@
 """What the stages of one solve share, and the two steps that all of them take: iterate and round."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from planar_rst.bound.relaxation import Relaxation
 from planar_rst.bound.rounding import Routing, round_flow
 from planar_rst.engine.subproblem import Subproblem
 from planar_rst.model.arrays import IndexArray
@@ -19,19 +21,23 @@ class Workspace:
     control: Control
     restore: Callable[[IndexArray], IndexArray]
     """From the arcs of the task that is shrunk to those of the incumbent's."""
+    relaxation_type: type[Relaxation] = Relaxation
     work: int = 0
     roundings: int = 0
 
     def offer(self, kernel: Kernel, arcs: IndexArray) -> bool:
         return self.incumbent.offer(self.restore(kernel.expand(arcs)))
 
-    def iterate(self, subproblem: Subproblem, steps: int) -> None:
+    def iterate(self, subproblem: Subproblem) -> None:
+        steps = min(max(100, math.isqrt(subproblem.task.graph.vertex_count)), 200)
         self.work += subproblem.relaxation.iterate(steps, self.control.stop)
         self.control.check()
         self.control.count("bound", steps=steps)
 
     def round(self, subproblem: Subproblem) -> Routing | None:
-        routing = round_flow(subproblem.task, subproblem.relaxation.usage(), self.roundings, self.control.stop)
+        routing = round_flow(
+            subproblem.task, subproblem.relaxation.usage(), self.roundings, self.control.stop
+        )
         self.control.check()
         self.roundings += 1
         if routing is not None:

@@ -3,15 +3,20 @@
 import math
 import os
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from planar_rst.model.arrays import Flag
+
+Result = TypeVar("Result")
+
+THREADED_ARCS = 5000
 
 
 class Stopped(Exception):
@@ -35,6 +40,14 @@ class Control:
     def check(self) -> None:
         if self.stop[0]:
             raise Stopped
+
+    def both(self, task: Callable[[int], Result], arcs: int) -> tuple[Result, Result]:
+        """Return task(0) and task(1), side by side if a graph of that many arcs repays a second thread."""
+        if self.threads < 2 or arcs < THREADED_ARCS:
+            return task(0), task(1)
+        with ThreadPoolExecutor(1) as pool:
+            second = pool.submit(task, 1)
+            return task(0), second.result()
 
     def count(self, stage: str, **amounts: float) -> None:
         """Add to the counters of a stage, such as count("search", states=12)."""

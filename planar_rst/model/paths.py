@@ -7,6 +7,7 @@ import numpy as np
 from planar_rst.model.arrays import BoolArray, CostArray, IndexArray
 from planar_rst.model.digraph import Digraph
 from planar_rst.model.heap import pop, push
+from treewidth.casts import int32, int64, uint32
 from treewidth.jit import kernel, leaf
 
 
@@ -77,7 +78,7 @@ def distances(
     limit = margin if goal < 0 else np.inf
     for vertex in range(len(distance)):
         distance[vertex] = np.inf
-    size = np.int64(0)
+    size = int64(0)
     for start in starts:
         if distance[start] > 0:
             distance[start] = 0.0
@@ -100,10 +101,10 @@ def distances(
 def _relax(
     star: Star, cost: CostArray, vertex: int, key: float, frontier: Frontier, size: int, distance: CostArray
 ) -> int:
-    for i in range(np.uint32(star.first[vertex]), np.uint32(star.first[vertex + 1])):
-        neighbour = np.uint32(star.neighbour[i])
-        through = key + cost[np.uint32(star.arc[i])]
+    for i in range(uint32(star.first[vertex]), uint32(star.first[vertex + 1])):
+        neighbour = uint32(star.neighbour[i])
+        through = key + cost[uint32(star.arc[i])]
         if through < distance[neighbour]:
             distance[neighbour] = through
-            size = push(frontier.keys, frontier.items, size, through, np.int32(neighbour))
+            size = push(frontier.keys, frontier.items, size, through, int32(neighbour))
     return size

@@ -61,7 +61,9 @@ class Task:
     def with_prices(self, prices: CostArray) -> "Task":
         count = self.graph.arc_count
         street = prices[count : 2 * count]
-        shared = SharedCosts(prices[2 * count :], np.where(street > 0, self.shared.twin, np.int32(-1)), street)
+        shared = SharedCosts(
+            prices[2 * count :], np.where(street > 0, self.shared.twin, np.int32(-1)), street
+        )
         return Task(replace(self.instance, graph=self.graph._replace(weight=prices[:count])), shared)
 
     def price(self, arcs: IndexArray) -> float:
@@ -82,7 +84,9 @@ def commodities(instance: Instance) -> IndexArray:
     """
     roots, terminals = instance.roots.tolist(), instance.terminals.tolist()
     if instance.problem == "pedestal":
-        pairs = [(roots[0], site) for site in roots[1:] + terminals] + [(root, roots[0]) for root in roots[1:]]
+        pairs = [(roots[0], site) for site in roots[1:] + terminals] + [
+            (root, roots[0]) for root in roots[1:]
+        ]
     else:
         pairs = [(source, target) for source, target in instance.pairs.tolist()]
         if instance.problem == "trunk":
@@ -92,5 +96,7 @@ def commodities(instance: Instance) -> IndexArray:
 
 def pairs_through(instance: Instance, trunk: int) -> IndexArray:
     """Return the rows (source, target) that a trunk network with this trunk vertex must connect."""
-    pairs = [(root, trunk) for root in instance.roots] + [(trunk, terminal) for terminal in instance.terminals]
+    pairs = [(root, trunk) for root in instance.roots] + [
+        (trunk, terminal) for terminal in instance.terminals
+    ]
     return indices([*pairs, *instance.pairs]).reshape(-1, 2)

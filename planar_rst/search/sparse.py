@@ -59,19 +59,23 @@ class SparseSearch:
             raise OverBudget
         self.game = flip_game(instance.graph, control)
         self.trees = steiner_table(instance.graph, instance.terminals, control)
-        ends = np.empty((2, size * size), np.int32)
+        back, front = np.empty((2, size * size), np.int32)
         origin = np.empty((size * size, 3), np.int32)
-        self.candidates = Candidates(np.zeros((size, size), np.int32), *ends, np.empty(size * size), origin)
+        self.candidates = Candidates(
+            np.zeros((size, size), np.int32), back, front, np.empty(size * size), origin
+        )
 
     def run(self, shapes: Sequence[Shape], outside: Outside) -> IndexArray | None:
-        """Return the cheapest network within the ceiling that series, two-vertex shapes and `shapes` build."""
+        """Return the best network within the ceiling that series, two-vertex shapes and `shapes` build."""
         self._start()
         labels = np.arange(self.label_count, dtype=np.int32)
         roots_in_label = _bit_counts(self.root_bits)[labels & ((1 << self.root_bits) - 1)]
         try:
             # Each arc of a larger shape holds fewer roots than the whole, so its entries are final by then.
             for root_count in range(self.root_bits + 1):
-                seeds = self._seeds([s for s in shapes if len(s.removable) <= root_count], root_count, outside)
+                seeds = self._seeds(
+                    [s for s in shapes if len(s.removable) <= root_count], root_count, outside
+                )
                 self._fill(labels[roots_in_label == root_count], seeds, outside)
         finally:
             self.control.count("search", table_entries=int(self.tables.counts[ENTRIES]))
@@ -86,10 +90,13 @@ class SparseSearch:
         self._shaped: dict[int, list[tuple[SparseAssignment, list[np.ndarray]]]] = {}
         self._shaped_order: dict[int, np.ndarray] = {}
         room = 1 << 12
+        back, front, label = np.empty((3, room), np.int32)
         self.tables = Tables(
             np.zeros(self.label_count + 1, np.int32),
             np.empty((self.label_count + 1, self.instance.graph.vertex_count + 1), np.int32),
-            *np.empty((3, room), np.int32),
+            back,
+            front,
+            label,
             np.empty(room),
             np.empty((room, 3), np.int32),
             np.zeros(4, np.int64),
@@ -100,7 +107,9 @@ class SparseSearch:
         while True:
             tables, stop = self.tables, self.control.stop
             tables.counts[WORK] = self.work
-            done = fill_labels(tables, self.candidates, self.game, seeds, outside, labels, self.work_limit, stop)
+            done = fill_labels(
+                tables, self.candidates, self.game, seeds, outside, labels, self.work_limit, stop
+            )
             self._spend(int(tables.counts[WORK]) - self.work, len(tables.cost))
             if done:
                 return
@@ -118,14 +127,14 @@ class SparseSearch:
         none = Rows(np.empty((0, 2), np.int32), np.empty(0, np.int64), np.empty(0))
         rows = Rows(*map(np.concatenate, zip(none, *(result.rows for result, _ in results), strict=True)))
         order = self._shaped_order[root_count] = np.argsort(rows.mask, kind="stable")
-        rows = Rows(*(column[order] for column in rows))
+        rows = Rows._make(column[order] for column in rows)
         first = indices(np.searchsorted(rows.mask, np.arange(self.label_count + 1)))
         return Seeds(indices(self.instance.roots[1:]), self.trees.cost, rows, first)
 
     def _assign(
         self, shapes: Sequence[Shape], root_count: int, outside: Outside
     ) -> list[tuple[SparseAssignment, list[np.ndarray]]]:
-        """Return each shape's entries with that many roots, and the table entries behind its factors' rows."""
+        """Return each shape's entries with that many roots, and the entries behind its factors' rows."""
         tables, size = self.tables, self.tables.counts[ENTRIES]
         roots_in_entry = _bit_counts(self.root_bits)[tables.label[:size] & ((1 << self.root_bits) - 1)]
 
@@ -147,7 +156,9 @@ class SparseSearch:
 
             def rest(joined: frozenset[int], scope: Scope, rows: Rows, shape: Shape = shape) -> CostArray:
                 bound = np.empty(len(rows.cost))
-                rest_of_shape(rows, outside, *_boundary(shape, joined, scope, root_count, self.root_bits), bound)
+                rest_of_shape(
+                    rows, outside, *_boundary(shape, joined, scope, root_count, self.root_bits), bound
+                )
                 return bound
 
             factors = zip(shape.arcs, rows, strict=True)
@@ -192,14 +203,18 @@ def _bit_counts(bits: int) -> IndexArray:
 def _boundary(
     shape: Shape, joined: frozenset[int], scope: Scope, root_count: int, root_bits: int
 ) -> tuple[IndexArray, IndexArray, BoolArray]:
-    """Return the columns where other arcs enter and leave the joined ones, and which root sets they may hold."""
+    """Return the columns where other arcs enter and leave the joined ones, and the root sets allowed."""
     others = [(1, 0), *(arc for position, arc in enumerate(shape.arcs) if position not in joined)]
     entries, exits = (
-        indices([column for column, variable in enumerate(scope) if any(arc[end] == variable for arc in others)])
+        indices(
+            [column for column, variable in enumerate(scope) if any(arc[end] == variable for arc in others)]
+        )
         for end in (1, 0)
     )
     counts = _bit_counts(root_bits)
-    allowed = counts == root_count if len(others) == 1 else counts <= root_count - len(shape.removable - joined)
+    allowed = (
+        counts == root_count if len(others) == 1 else counts <= root_count - len(shape.removable - joined)
+    )
     return entries, exits, allowed
 
 

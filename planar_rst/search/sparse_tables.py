@@ -7,14 +7,15 @@ import numpy as np
 from planar_rst.games.multiple_flip import FlipGame, multiple_flip
 from planar_rst.model.arrays import BoolArray, CostArray, Flag, IndexArray
 from planar_rst.model.outside import OUTWARD, Outside
+from treewidth.casts import int64, uint32, uint64
 from treewidth.jit import is_raised, kernel, leaf, subroutine
 from treewidth.sparse_join import Rows
 
 # How an entry came about, in origin[entry, 0]. The other two columns hold what is named here.
-MOVE = np.int64(0)  # the entry before a token's move
-JOIN = np.int64(1)  # two entries, in series or side by side
-SHAPE = np.int64(2)  # a row of the shapes' results
-TREE = np.int64(3)  # nothing: a root, or a Steiner tree to the label's terminals
+MOVE = int64(0)  # the entry before a token's move
+JOIN = int64(1)  # two entries, in series or side by side
+SHAPE = int64(2)  # a row of the shapes' results
+TREE = int64(3)  # nothing: a root, or a Steiner tree to the label's terminals
 
 ENTRIES, CANDIDATES, WORK, NEXT_LABEL = np.arange(4)
 
@@ -70,7 +71,7 @@ def fill_labels(
     """Fill the labels in turn from counts[NEXT_LABEL] on. Return False when work, room or time runs out."""
     counts, root_bits = tables.counts, (1 << len(seeds.roots)) - 1
     while counts[NEXT_LABEL] < len(labels):
-        label = np.int64(labels[counts[NEXT_LABEL]])
+        label = int64(labels[counts[NEXT_LABEL]])
         counts[CANDIDATES] = 0
         if not label & root_bits:
             for vertex in range(seeds.trees.shape[1]):
@@ -78,11 +79,11 @@ def fill_labels(
                 _propose(candidates, counts, vertex, vertex, cost, (TREE, label, label))
         for bit in range(len(seeds.roots)):
             if label == 1 << bit:
-                root = np.int64(seeds.roots[bit])
+                root = int64(seeds.roots[bit])
                 _propose(candidates, counts, root, root, 0.0, (TREE, label, label))
         for row in range(seeds.first_shaped[label], seeds.first_shaped[label + 1]):
-            back, front = np.int64(seeds.shaped.values[row, 0]), np.int64(seeds.shaped.values[row, 1])
-            _propose(candidates, counts, back, front, seeds.shaped.cost[row], (SHAPE, np.int64(row), label))
+            back, front = int64(seeds.shaped.values[row, 0]), int64(seeds.shaped.values[row, 1])
+            _propose(candidates, counts, back, front, seeds.shaped.cost[row], (SHAPE, int64(row), label))
         part = (label - 1) & label
         while part:
             if tables.place[part] and tables.place[label ^ part]:
@@ -109,30 +110,46 @@ def _join(tables: Tables, candidates: Candidates, one: int, other: int, root_bit
     ours, theirs = tables.place[one], tables.place[other]
     may_turn = one & root_bits != 0
     may_run_beside = may_turn and other & root_bits != 0 and one < other
-    for entry in range(np.int64(tables.first[ours, 0]), np.int64(tables.first[ours, -1])):
-        back, front, cost = np.int64(tables.back[entry]), np.int64(tables.front[entry]), tables.cost[entry]
-        start, end = np.int64(tables.first[theirs, front]), np.int64(tables.first[theirs, front + 1])
+    for entry in range(int64(tables.first[ours, 0]), int64(tables.first[ours, -1])):
+        back, front, cost = int64(tables.back[entry]), int64(tables.front[entry]), tables.cost[entry]
+        start, end = int64(tables.first[theirs, front]), int64(tables.first[theirs, front + 1])
         tables.counts[WORK] += 2 * (end - start) + 2
         for second in range(start, end):
-            onward, both = np.int64(tables.front[np.uint64(second)]), cost + tables.cost[np.uint64(second)]
+            onward, both = int64(tables.front[uint64(second)]), cost + tables.cost[uint64(second)]
             _propose(candidates, tables.counts, back, onward, both, (JOIN, entry, second))
             if onward == back and may_turn:
                 _propose(candidates, tables.counts, front, back, both, (JOIN, entry, second))
         if may_run_beside:
-            for second in range(np.int64(tables.first[theirs, back]), np.int64(tables.first[theirs, back + 1])):
+            for second in range(int64(tables.first[theirs, back]), int64(tables.first[theirs, back + 1])):
                 if tables.front[second] == front:
-                    _propose(candidates, tables.counts, back, front, cost + tables.cost[second], (JOIN, entry, second))
+                    _propose(
+                        candidates,
+                        tables.counts,
+                        back,
+                        front,
+                        cost + tables.cost[second],
+                        (JOIN, entry, second),
+                    )
 
 
 @leaf
 def _propose(
-    candidates: Candidates, counts: np.ndarray, back: int, front: int, cost: float, origin: tuple[int, int, int]
+    candidates: Candidates,
+    counts: np.ndarray,
+    back: int,
+    front: int,
+    cost: float,
+    origin: tuple[int, int, int],
 ) -> None:
-    number = np.uint32(candidates.number[np.uint64(back), np.uint64(front)])
+    number = uint32(candidates.number[uint64(back), uint64(front)])
     if number >= counts[CANDIDATES] or candidates.back[number] != back or candidates.front[number] != front:
-        number = np.uint32(counts[CANDIDATES])
+        number = uint32(counts[CANDIDATES])
         counts[CANDIDATES] += 1
-        candidates.number[back, front], candidates.back[number], candidates.front[number] = number, back, front
+        candidates.number[back, front], candidates.back[number], candidates.front[number] = (
+            number,
+            back,
+            front,
+        )
     elif candidates.cost[number] <= cost:
         return
     candidates.cost[number] = cost
@@ -182,9 +199,9 @@ def rest_of_shape(
                 break
             enter = leave = np.inf
             for column in entries:
-                enter = min(enter, outside.from_source[np.uint32(rows.values[row, np.uint32(column)]), j])
+                enter = min(enter, outside.from_source[uint32(rows.values[row, uint32(column)]), j])
             for column in exits:
-                leave = min(leave, outside.to_target[np.uint32(rows.values[row, np.uint32(column)]), j])
+                leave = min(leave, outside.to_target[uint32(rows.values[row, uint32(column)]), j])
             if (label >> outside.label_bit[j]) & 1:
                 total += enter if outside.direction[j] == OUTWARD else leave
             else:

@@ -48,15 +48,21 @@ def shrink(kernel: Kernel, keep: BoolArray) -> Shrunk:
     number[vertices] = np.arange(len(vertices))
 
     edited, (toll, twin, street) = draft.graph, draft.shared
-    arcs = np.flatnonzero(draft.owner == np.arange(len(keep)))
+    arcs = indices(np.flatnonzero(draft.owner == np.arange(len(keep))))
     graph, order = build_digraph(
         len(vertices), number[edited.tail[arcs]], number[edited.head[arcs]], edited.weight[arcs]
     )
-    arcs = indices(arcs[order])
+    arcs = arcs[order]
     position = np.full(len(keep) + 1, -1, np.int32)
     position[arcs] = np.arange(len(arcs))
     smaller = Task(
-        Instance(graph, number[instance.roots], number[instance.terminals], instance.problem, number[instance.pairs]),
+        Instance(
+            graph,
+            number[instance.roots],
+            number[instance.terminals],
+            instance.problem,
+            number[instance.pairs],
+        ),
         SharedCosts(toll[vertices], position[twin[arcs]], street[arcs]),
     )
     return Shrunk(Kernel(smaller, (*kernel.owners, position[draft.owner])), vertices, arcs)

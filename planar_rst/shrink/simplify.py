@@ -7,6 +7,7 @@ import numpy as np
 from planar_rst.model.arrays import BoolArray, IndexArray
 from planar_rst.model.digraph import Digraph
 from planar_rst.model.task import SharedCosts
+from treewidth.casts import int32, int64
 from treewidth.jit import kernel, leaf, subroutine
 
 DROPPED = -1
@@ -32,7 +33,7 @@ def new_draft(graph: Digraph, shared: SharedCosts, keep: BoolArray, is_site: Boo
     return Draft(
         own,
         SharedCosts(shared.toll, shared.twin.copy(), shared.street.copy()),
-        np.where(keep, np.arange(graph.arc_count, dtype=np.int32), np.int32(DROPPED)),
+        np.where(keep, np.arange(graph.arc_count, dtype=np.int32), int32(DROPPED)),
         np.empty(graph.arc_count, np.int32),
         np.zeros(graph.vertex_count + 1, np.int32),
         is_site.copy(),
@@ -57,7 +58,7 @@ def simplify(draft: Draft, sources: IndexArray, targets: IndexArray) -> IndexArr
             head = graph.head[arc]
             rival = latest[head]
             if rival >= graph.first_out[graph.tail[arc]] and owner[rival] == rival:
-                _drop_dominated(draft, arc, np.int64(rival))
+                _drop_dominated(draft, arc, int64(rival))
             if owner[arc] == arc:
                 latest[head] = arc
     for vertex in order:
@@ -88,7 +89,7 @@ def simplify(draft: Draft, sources: IndexArray, targets: IndexArray) -> IndexArr
 
 
 @kernel
-def _breadth_first(draft: Draft, starts: IndexArray, forward: bool) -> tuple[IndexArray, BoolArray]:
+def _breadth_first(draft: Draft, starts: IndexArray, forward: np.bool_) -> tuple[IndexArray, BoolArray]:
     graph = draft.graph
     first = graph.first_out if forward else graph.first_in
     seen = np.zeros(len(first) - 1, np.bool_)
@@ -114,7 +115,7 @@ def _reduce_at(draft: Draft, vertex: int) -> None:
     """Remove a vertex that offers no choice: a dead end, or a link in a one-way or two-way chain."""
     graph, owner = draft.graph, draft.owner
     in_count = out_count = 0
-    in_a = in_b = out_a = out_b = np.int64(-1)
+    in_a = in_b = out_a = out_b = int64(-1)
     for slot in range(graph.first_in[vertex], graph.first_in[vertex + 1]):
         if owner[graph.in_arc[slot]] == graph.in_arc[slot]:
             in_count, in_a, in_b = in_count + 1, graph.in_arc[slot], in_a
@@ -124,22 +125,22 @@ def _reduce_at(draft: Draft, vertex: int) -> None:
     if not in_count or not out_count:
         for slot in range(graph.first_in[vertex], graph.first_in[vertex + 1]):
             if owner[graph.in_arc[slot]] == graph.in_arc[slot]:
-                _drop(draft, np.int64(graph.in_arc[slot]))
+                _drop(draft, int64(graph.in_arc[slot]))
         for arc in range(graph.first_out[vertex], graph.first_out[vertex + 1]):
             if owner[arc] == arc:
-                _drop(draft, np.int64(arc))
+                _drop(draft, int64(arc))
         return
     if in_count > 2 or out_count > 2:
         return
     # An arc is useless if all that it offers is a U-turn.
     for turn in range(4):
         arriving, leaving = in_b if turn & 1 else in_a, out_b if turn & 2 else out_a
-        if arriving >= 0 and leaving >= 0 and graph.tail[arriving] == graph.head[leaving]:
-            if out_count == 1 or in_count == 1:
-                _drop(draft, arriving if out_count == 1 else leaving)
-                return
+        is_u_turn = arriving >= 0 and leaving >= 0 and graph.tail[arriving] == graph.head[leaving]
+        if is_u_turn and (out_count == 1 or in_count == 1):
+            _drop(draft, arriving if out_count == 1 else leaving)
+            return
     if in_count == 1 and out_count == 1:
-        _contract(draft, vertex, in_a, out_a, np.int64(-1), np.int64(-1))
+        _contract(draft, vertex, in_a, out_a, int64(-1), int64(-1))
     elif in_count == 2 and out_count == 2 and graph.tail[in_a] != graph.tail[in_b]:
         if graph.tail[in_a] == graph.head[out_a]:
             out_a, out_b = out_b, out_a
@@ -175,7 +176,7 @@ def _contract(draft: Draft, vertex: int, into: int, onward: int, back_into: int,
             tail = graph.tail[arc]
             for rival in range(graph.first_out[tail], graph.first_out[tail + 1]):
                 if rival != arc and graph.head[rival] == graph.head[arc]:
-                    _drop_dominated(draft, arc, np.int64(rival))
+                    _drop_dominated(draft, arc, int64(rival))
 
 
 @subroutine
@@ -188,7 +189,7 @@ def _drop_dominated(draft: Draft, one: int, other: int) -> None:
         if weight[better] + street[better] <= weight[worse] + (street[worse] if twin[worse] < 0 else 0.0):
             _drop(draft, worse)
         elif twin[worse] >= 0 and twin[better] >= 0 and street[better] <= street[worse]:
-            back = np.int64(twin[worse])
+            back = int64(twin[worse])
             if weight[better] <= weight[worse] and weight[twin[better]] <= weight[back]:
                 _drop(draft, worse)
                 _drop(draft, back)

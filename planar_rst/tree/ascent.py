@@ -9,6 +9,7 @@ from planar_rst.model.heap import pop, push
 from planar_rst.model.paths import Frontier, Star, new_frontier
 from planar_rst.tree.dual import Dual
 from planar_rst.tree.problem import Problem
+from treewidth.casts import int32, int64, uint32
 from treewidth.jit import is_raised, kernel, leaf
 
 # A terminal keeps its turn until its set has this many times the arcs of the next smallest.
@@ -60,10 +61,10 @@ def _ascend(
     depth: CostArray,
     stop: Flag,
 ) -> float:
-    waiting = np.int64(0)
+    waiting = int64(0)
     for index in range(len(terminals)):
         degree = star.first[terminals[index] + 1] - star.first[terminals[index]]
-        waiting = push(turns.keys, turns.items, waiting, degree * pace[index], np.int32(index))
+        waiting = push(turns.keys, turns.items, waiting, degree * pace[index], int32(index))
     bound = 0.0
     while waiting and not is_raised(stop):
         index = turns.items[0]
@@ -94,7 +95,7 @@ def _widen(
     distance, members = state.distance, state.members
     distance[terminal] = radius = 0.0
     members[0] = state.touched[0] = terminal
-    size, volume, scanned, member_count, touched_count = np.int64(0), 0, 0, 1, 1
+    size, volume, scanned, member_count, touched_count = int64(0), 0, 0, 1, 1
     while True:
         if scanned == member_count:
             while size and keys[0] > distance[items[0]]:
@@ -113,9 +114,9 @@ def _widen(
         if radius > 0 and volume > limit:
             return radius, volume, scanned, touched_count
         scanned += 1
-        for i in range(np.uint32(star.first[vertex]), np.uint32(star.first[vertex + 1])):
-            other = np.uint32(star.neighbour[i])
-            through = radius + state.reduced[np.uint32(star.arc[i])]
+        for i in range(uint32(star.first[vertex]), uint32(star.first[vertex + 1])):
+            other = uint32(star.neighbour[i])
+            through = radius + state.reduced[uint32(star.arc[i])]
             if through < distance[other]:
                 if distance[other] == np.inf:
                     state.touched[touched_count] = other
@@ -126,16 +127,16 @@ def _widen(
                     members[member_count] = other
                     member_count += 1
                 else:
-                    size = push(keys, items, size, through, np.int32(other))
+                    size = push(keys, items, size, through, int32(other))
 
 
 @leaf
 def _charge_arcs_into(star: Star, vertex: int, radius: float, bound: float, state: _Ascent) -> None:
-    for i in range(np.uint32(star.first[vertex]), np.uint32(star.first[vertex + 1])):
-        arc = np.uint32(star.arc[i])
+    for i in range(uint32(star.first[vertex]), uint32(star.first[vertex + 1])):
+        arc = uint32(star.arc[i])
         # Summed as the search summed it, so that the arcs of its shortest paths come to exactly 0.
         through = state.distance[vertex] + state.reduced[arc]
-        left = through - min(state.distance[np.uint32(star.neighbour[i])], radius)
+        left = through - min(state.distance[uint32(star.neighbour[i])], radius)
         if left < state.reduced[arc]:
             state.reduced[arc] = left
             if left == 0:

@@ -12,6 +12,7 @@ from planar_rst.model.digraph import Digraph
 from planar_rst.model.heap import pop, push
 from planar_rst.model.paths import Frontier, new_frontier
 from planar_rst.tree.problem import Problem
+from treewidth.casts import int32, int64
 from treewidth.jit import is_raised, kernel, leaf, subroutine
 
 _OUTSIDE, _TOP = -1, -2
@@ -90,30 +91,30 @@ def _key_vertex_below(graph: Digraph, tree: _Tree, vertex: int) -> int:
 @leaf
 def _try_move(graph: Digraph, tree: _Tree, search: _Search, frontier: Frontier, loose: int) -> bool:
     """Cut the branches loose and hang each back on. Undo it all unless that saves."""
-    logged, saving = np.int64(0), 0.0
+    logged, saving = int64(0), 0.0
     for position in range(loose):
-        logged, saved = _enter(graph, tree, np.int64(search.loose[position]), np.int64(_TOP), logged)
+        logged, saved = _enter(graph, tree, int64(search.loose[position]), int64(_TOP), logged)
         saving += saved
     least_saving = 1e-12 * saving
     for position in range(loose):
-        top = np.int64(search.loose[position])
+        top = int64(search.loose[position])
         anchor = _find_anchor(graph, tree, search, frontier, top, saving)
         # One path and the spare leaves that it makes change each vertex at most three times.
         if anchor < 0 or logged + 3 * len(tree.entry) > len(tree.log_vertex):
             saving = 0.0
             break
         while anchor != top:
-            arc = np.int64(search.onward[anchor])
-            anchor = np.int64(graph.head[arc])
+            arc = int64(search.onward[anchor])
+            anchor = int64(graph.head[arc])
             logged, saved = _enter(graph, tree, anchor, arc, logged)
             saving += saved
         if not tree.is_site[top] and tree.children[top] == 0:
-            logged, saved = _enter(graph, tree, top, np.int64(_OUTSIDE), logged)
+            logged, saved = _enter(graph, tree, top, int64(_OUTSIDE), logged)
             saving += saved
     if saving > least_saving:
         return True
     for position in range(logged - 1, -1, -1):
-        _set_entry(graph, tree, np.int64(tree.log_vertex[position]), np.int64(tree.log_entry[position]))
+        _set_entry(graph, tree, int64(tree.log_vertex[position]), int64(tree.log_entry[position]))
     return False
 
 
@@ -129,7 +130,7 @@ def _enter(graph: Digraph, tree: _Tree, vertex: int, arc: int, logged: int) -> t
         if old < 0:
             return logged, saving
         saving += graph.weight[old]
-        vertex, arc = np.int64(graph.tail[old]), np.int64(_OUTSIDE)
+        vertex, arc = int64(graph.tail[old]), int64(_OUTSIDE)
         if tree.is_site[vertex] or tree.children[vertex]:
             return logged, saving
 
@@ -153,14 +154,14 @@ def _find_anchor(
     """
     keys, items = frontier
     search.distance[top], search.touched[0] = 0.0, top
-    size, touched, anchor = push(keys, items, np.int64(0), 0.0, np.int32(top)), 1, np.int64(-1)
+    size, touched, anchor = push(keys, items, int64(0), 0.0, int32(top)), 1, int64(-1)
     while size and touched < _MOST_VERTICES_PER_SEARCH:
         key, vertex = keys[0], items[0]
         size = pop(keys, items, size)
         if key > search.distance[vertex]:
             continue
         if tree.entry[vertex] != _OUTSIDE and not _hangs_from(graph, tree, search, vertex, top):
-            anchor = np.int64(vertex)
+            anchor = int64(vertex)
             break
         search.distance[vertex] = _PASSED
         for i in range(graph.first_in[vertex], graph.first_in[vertex + 1]):

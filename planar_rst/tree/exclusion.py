@@ -13,6 +13,7 @@ from planar_rst.model.heap import pop, push
 from planar_rst.model.paths import Frontier
 from planar_rst.tree.nearest import RANKS, nearest_sites
 from planar_rst.tree.problem import Problem
+from treewidth.casts import int64
 from treewidth.jit import is_raised, kernel
 
 _MOST_TABULATED_SITES = 1500
@@ -90,7 +91,7 @@ def _drop_detoured(
             continue
         start, goal = graph.tail[tested], graph.head[tested]
         keep[tested], stretch[start], touched[0] = False, 0.0, start
-        size, count, scans = push(keys, items, np.int64(0), 0.0, start), 1, 0
+        size, count, scans = push(keys, items, int64(0), 0.0, start), 1, 0
         while size and scans < _ARCS_PER_DETOUR and stretch[goal] == np.inf:
             key, vertex = keys[0], items[0]
             size = pop(keys, items, size)

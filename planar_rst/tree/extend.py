@@ -19,6 +19,7 @@ from planar_rst.tree.labels import (
     holds,
     same_set,
 )
+from treewidth.casts import int32, int64, uint32
 from treewidth.jit import is_raised, kernel, leaf
 
 
@@ -62,12 +63,12 @@ def extend_level(
 ) -> tuple[int, int, int]:
     """Turn seeds, sorted by set, into labels. Return the counts of labels (-1: gave up), steps and work."""
     keys, items = frontier
-    seed = work = np.int64(0)
+    seed = work = int64(0)
     while seed < len(seeds.cost):
         spare = min(len(labels.cost) - label_count, len(steps.left) - step_count)
         if spare < len(sweep.cost) or work > budget or is_raised(stop):
             return -1, step_count, work
-        row, size, touched = seed, np.int64(0), 0
+        row, size, touched = seed, int64(0), 0
         while seed < len(seeds.cost) and same_set(seeds.members, row, seed):
             vertex = seeds.vertex[seed]
             sweep.cost[vertex], sweep.touched[touched] = seeds.cost[seed], vertex
@@ -83,7 +84,7 @@ def extend_level(
             if cost > sweep.cost[vertex]:
                 continue
             work += 2 + credited // 4
-            excess = cost - credit_at(guide, credit, credited, np.int64(vertex))
+            excess = cost - credit_at(guide, credit, credited, int64(vertex))
             if excess > guide.room[vertex]:
                 continue
             steps.left[step_count], steps.right[step_count] = sweep.left[vertex], sweep.right[vertex]
@@ -94,21 +95,21 @@ def extend_level(
                 labels.cost[label_count], labels.excess[label_count] = cost, excess
                 labels.waste[label_count] = cost - _entered(guide, sweep.inner, vertex)
                 label_count += 1
-            site = np.int64(guide.terminal_at[vertex])
+            site = int64(guide.terminal_at[vertex])
             if site >= 0 and (site == len(guide.total) or not holds(seeds.members, row, site)):
                 # Every tree holds this site anyway, and could serve the set from here.
                 limit = min(limit, cost + noise)
             else:
                 work += lanes.first[vertex + 1] - lanes.first[vertex]
-                for i in range(np.uint32(lanes.first[vertex]), np.uint32(lanes.first[vertex + 1])):
-                    tail, through = np.uint32(lanes.tail[i]), cost + lanes.weight[i]
+                for i in range(uint32(lanes.first[vertex]), uint32(lanes.first[vertex + 1])):
+                    tail, through = uint32(lanes.tail[i]), cost + lanes.weight[i]
                     if through < sweep.cost[tail]:
                         if sweep.cost[tail] == np.inf:
                             sweep.touched[touched] = tail
                             touched += 1
                         sweep.cost[tail] = through
                         sweep.left[tail], sweep.right[tail] = step_count, ~lanes.arc[i]
-                        size = push(keys, items, size, through, np.int32(tail))
+                        size = push(keys, items, size, through, int32(tail))
             step_count += 1
         for position in range(touched):
             sweep.cost[sweep.touched[position]] = np.inf
@@ -130,5 +131,5 @@ def _entered(guide: Guide, inner: CostArray, vertex: int) -> float:
     """Return the price of the sets that hold a terminal of the label but not its vertex."""
     price = 0.0
     for terminal in range(len(inner)):
-        price += max(inner[terminal] - guide.depth[np.uint32(vertex), terminal], 0.0)
+        price += max(inner[terminal] - guide.depth[uint32(vertex), terminal], 0.0)
     return price

@@ -6,6 +6,7 @@ from planar_rst.model.arrays import BoolArray, CostArray, Flag, IndexArray
 from planar_rst.model.heap import pop, push
 from planar_rst.model.paths import Frontier
 from planar_rst.tree.problem import Problem
+from treewidth.casts import int32, int64
 from treewidth.jit import is_raised, kernel, leaf
 
 
@@ -51,7 +52,7 @@ def _grow(
     """Run one Dijkstra search throughout: each path that joins the tree re-enters it at distance 0."""
     keys, items = frontier
     in_tree[root], distance[root] = True, 0.0
-    size = push(keys, items, np.int64(0), 0.0, np.int32(root))
+    size = push(keys, items, int64(0), 0.0, int32(root))
     while size and missing and not is_raised(stop):
         key, vertex = keys[0], items[0]
         size = pop(keys, items, size)
@@ -76,7 +77,7 @@ def _grow(
 @leaf
 def _drop_stale(frontier: Frontier, size: int, distance: CostArray) -> int:
     """Rebuild the heap in place, which leaves at most two entries for each vertex."""
-    kept = np.int64(0)
+    kept = int64(0)
     for position in range(size):
         key, vertex = frontier.keys[position], frontier.items[position]
         if key <= distance[vertex]:

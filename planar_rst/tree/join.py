@@ -17,6 +17,7 @@ from planar_rst.tree.labels import (
     holds,
     same_set,
 )
+from treewidth.casts import int64, uint64
 from treewidth.jit import is_raised, kernel, leaf
 
 _GOLDEN_RATIO = -0x61C8864680B583EB
@@ -48,12 +49,12 @@ def join_level(
 
     The labels with s terminals at v are first[s, v] to first[s, v + 1], in order of waste.
     """
-    count = work = np.int64(0)
+    count = work = int64(0)
     for vertex in range(len(guide.room)):
         start, room, site = count, guide.room[vertex], guide.terminal_at[vertex]
         pairs = 0
         for part in range(1, size // 2 + 1):
-            pairs += np.int64(first[part, vertex + 1] - first[part, vertex]) * (
+            pairs += int64(first[part, vertex + 1] - first[part, vertex]) * (
                 first[size - part, vertex + 1] - first[size - part, vertex]
             )
         work += size // 8
@@ -66,22 +67,20 @@ def join_level(
             for one in range(first[part, vertex], first[part, vertex + 1]):
                 begin = one + 1 if 2 * part == size else first[size - part, vertex]
                 word, most_waste = labels.members[one, 0], room - labels.excess[one]
-                other = np.uint64(begin)
-                while other < np.uint64(end) and labels.waste[other] <= most_waste:
+                other = uint64(begin)
+                while other < uint64(end) and labels.waste[other] <= most_waste:
                     if (
                         labels.members[other, 0] & word == 0
                         and labels.excess[other] + labels.waste[one] <= room
-                        and _unite(labels.members, one, np.int64(other), seeds.members, count)
-                        and _in_order(labels.members, one, np.int64(other), site, len(guide.total))
+                        and _unite(labels.members, one, int64(other), seeds.members, count)
+                        and _in_order(labels.members, one, int64(other), site, len(guide.total))
                     ):
                         work += _WORK_PER_UNION
-                        count = _keep_cheapest(
-                            labels, one, np.int64(other), seeds, start, count, table, slots
-                        )
+                        count = _keep_cheapest(labels, one, int64(other), seeds, start, count, table, slots)
                         if count == len(seeds.cost) or count - start == len(table.used):
                             return -1, work
-                    other += np.uint64(1)
-                work += 1 + (np.int64(other) - begin) // _PAIRS_PER_WORK
+                    other += uint64(1)
+                work += 1 + (int64(other) - begin) // _PAIRS_PER_WORK
                 if work > budget or is_raised(stop):
                     return -1, work
         work += (count - start) * size // 2
@@ -127,7 +126,7 @@ def _keep_cheapest(
         mixed = (mixed ^ seeds.members[count, word]) * _GOLDEN_RATIO
         mixed = (mixed ^ (mixed >> 32)) * _GOLDEN_RATIO
     slot = (mixed >> 32) & (slots - 1)
-    while table.seed[slot] >= 0 and not same_set(seeds.members, np.int64(table.seed[slot]), count):
+    while table.seed[slot] >= 0 and not same_set(seeds.members, int64(table.seed[slot]), count):
         slot = (slot + 1) & (slots - 1)
     if table.seed[slot] < 0:
         table.seed[slot], table.used[count - start], seeds.cost[count] = count, slot, np.inf

@@ -10,6 +10,7 @@ from planar_rst.model.digraph import Digraph
 from planar_rst.model.heap import pop, push
 from planar_rst.model.paths import Frontier
 from planar_rst.tree.problem import Problem
+from treewidth.casts import int64
 from treewidth.jit import is_raised, kernel, leaf
 
 RANKS = 3
@@ -43,7 +44,7 @@ def _spread(
     graph: Digraph, sites: IndexArray, nearest: Nearest, settled: IndexArray, frontier: Frontier, stop: Flag
 ) -> None:
     keys, items = frontier
-    size = np.int64(0)
+    size = int64(0)
     for site in sites:
         size = push(keys, items, size, 0.0, site)
     while size and not is_raised(stop):

@@ -12,6 +12,7 @@ from planar_rst.model.arrays import BoolArray, CostArray, Flag, IndexArray
 from planar_rst.model.heap import pop, push
 from planar_rst.model.paths import Frontier, Star
 from planar_rst.tree.labels import LEAF, Labels, Steps, holds, same_set
+from treewidth.casts import int64, uint32
 from treewidth.jit import is_raised, kernel, leaf
 
 _DRY, _BLOCKED, _SHORE, _FLOODED = 0, 1, 2, 3
@@ -58,14 +59,14 @@ def mark_separated(
     stop: Flag,
 ) -> int:
     """Mark among the labels `begin` to `end`, sorted by set and then cost. Return the work done."""
-    work, after = np.int64(0), begin
+    work, after = int64(0), begin
     while after < end and work <= budget and not is_raised(stop):
         row = after
         while after < end and same_set(labels.members, row, after):
             after += 1
         for vertex in range(len(flood.price)):
             flood.price[vertex], flood.level[vertex], flood.state[vertex] = np.inf, -1.0, _DRY
-        size = np.int64(0)
+        size = int64(0)
         for label in range(row, after):
             size = _offer(labels.vertex[label], labels.cost[label], flood, frontier, size)
             if terrain.symmetric:
@@ -127,13 +128,13 @@ def _block(
         size = pop(frontier.keys, frontier.items, size)
         if price > flood.price[vertex]:
             continue
-        site = np.int64(terrain.terminal_at[vertex])
+        site = int64(terrain.terminal_at[vertex])
         if site >= 0 and (vertex == terrain.sites[0] or not holds(labels.members, row, site)):
             return count, price
         flood.state[vertex], flood.blocked[count] = _BLOCKED, vertex
         count += 1
-        for i in range(np.uint32(star.first[vertex]), np.uint32(star.first[vertex + 1])):
-            through = price + terrain.weight[np.uint32(star.arc[i])]
+        for i in range(uint32(star.first[vertex]), uint32(star.first[vertex + 1])):
+            through = price + terrain.weight[uint32(star.arc[i])]
             if through < dearest:
                 size = _offer(star.neighbour[i], through, flood, frontier, size)
     return count, np.inf
@@ -152,13 +153,11 @@ def _flood(terrain: Terrain, flood: Flood, blocked: int) -> int:
         flood.state[start], flood.stack[0], pending = _FLOODED, start, 1
         while pending:
             pending -= 1
-            vertex = np.uint32(flood.stack[pending])
+            vertex = uint32(flood.stack[pending])
             flood.level[vertex] = level
             work += 1
-            for i in range(
-                np.uint32(terrain.first_usable[vertex]), np.uint32(terrain.first_usable[vertex + 1])
-            ):
-                head = np.uint32(terrain.usable_head[i])
+            for i in range(uint32(terrain.first_usable[vertex]), uint32(terrain.first_usable[vertex + 1])):
+                head = uint32(terrain.usable_head[i])
                 if flood.state[head] == _DRY:
                     flood.state[head], flood.stack[pending] = _FLOODED, head
                     pending += 1

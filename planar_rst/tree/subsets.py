@@ -64,8 +64,9 @@ class _Search:
         # The system only provides the pages of these that are written to.
         words = (terminals + 63) // 64
         room = min(budget // 4, _MOST_LABELS // words) + 2 * vertices
+        cost, excess, waste = np.empty((3, room))
         self.labels = Labels(
-            np.empty((room, words), np.int64), _new_indices(room), *np.empty((3, room)), _new_indices(room)
+            np.empty((room, words), np.int64), _new_indices(room), cost, excess, waste, _new_indices(room)
         )
         self.steps = Steps(_new_indices(3 * room), _new_indices(3 * room))
         self.walked_by = np.zeros(3 * room if separators else 0, np.int32)
@@ -80,7 +81,8 @@ class _Search:
         slots = min(1 << max(4, (budget // 64).bit_length()), _MOST_TABLE_SLOTS)
         self.table = Table(np.full(slots, -1, np.int32), _new_indices(slots // 2))
         self.credit = Credit(_new_indices(terminals), np.empty(terminals))
-        self.sweep = Sweep(np.full(vertices, np.inf), *np.empty((3, vertices), np.int32), np.empty(terminals))
+        left, right, touched = np.empty((3, vertices), np.int32)
+        self.sweep = Sweep(np.full(vertices, np.inf), left, right, touched, np.empty(terminals))
         room = problem.graph.arc_count + 2 * vertices
         self.frontier = Frontier(np.empty(room), _new_indices(room))
 
@@ -92,10 +94,16 @@ class _Search:
         if len(seeds.cost) == 0:
             return True
         begin = self.label_count
-        rooms = (self.credit, self.sweep, self.frontier)
-        stores = (self.labels, begin, self.steps, self.step_count)
+        given = (seeds, self.lanes, self.guide, self.credit, self.sweep, self.frontier)
         end, self.step_count, work = extend_level(
-            seeds, self.lanes, self.guide, *rooms, *stores, self.noise, self.budget - self.work, self.stop
+            *given,
+            self.labels,
+            begin,
+            self.steps,
+            self.step_count,
+            self.noise,
+            self.budget - self.work,
+            self.stop,
         )
         self.work += work
         if end < 0:
@@ -139,14 +147,15 @@ class _Search:
         if count < 0:
             return None
         order = np.lexsort(self.seeds.members[:count].T)
-        return Seeds(*(column[order] for column in self.seeds))
+        return Seeds._make(column[order] for column in self.seeds)
 
     def _unseparated(self, begin: int, end: int) -> IndexArray:
         separated = np.zeros(end - begin, np.bool_)
         if self.terrain is not None:
             vertices = len(self.sweep.cost)
             state = np.empty(vertices, np.uint8)
-            flood = Flood(*np.empty((2, vertices)), state, *np.empty((2, vertices), np.int32), self.walked_by)
+            (price, level), (blocked, stack) = np.empty((2, vertices)), np.empty((2, vertices), np.int32)
+            flood = Flood(price, level, state, blocked, stack, self.walked_by)
             given = (self.labels, begin, end, self.steps, self.terrain, flood, self.frontier, self.noise)
             self.work += mark_separated(*given, separated, self.budget - self.work, self.stop)
         return indices(begin + np.flatnonzero(~separated))

@@ -51,7 +51,9 @@ def test_the_iteration_converges_to_the_optimum_where_the_lp_is_tight(commoditie
     relaxation = Relaxation(task, optimum)
     for _ in range(30):
         relaxation.iterate(100, control.stop)
-    assert Certificate(task.graph, relaxation.splits(), control).lower_bound == pytest.approx(optimum, rel=1e-3)
+    assert Certificate(task.graph, relaxation.splits(), control).lower_bound == pytest.approx(
+        optimum, rel=1e-3
+    )
     assert relaxation.usage() @ task.graph.weight == pytest.approx(optimum, rel=1e-2)
 
 

@@ -37,7 +37,9 @@ def search(instance, ceiling, *, steps=None, all_shapes=True):
 def minimal_instance(case):
     tail, head, weight = zip(*case["arcs"], strict=True)
     graph, _ = build_digraph(max(tail + head) + 1, tail, head, weight)
-    return Instance(graph, indices(case["roots"]), indices([t for t in case["terminals"] if t not in case["roots"]]))
+    return Instance(
+        graph, indices(case["roots"]), indices([t for t in case["terminals"] if t not in case["roots"]])
+    )
 
 
 @pytest.mark.parametrize("roots", [2, 3, 4])
@@ -51,7 +53,9 @@ def test_pruned_tables_hold_the_optimum_of_graphs_with_no_arc_to_spare(roots):
     assert bool(missed_without_larger_shapes) == (roots > 2)
 
 
-@pytest.mark.parametrize("case", [case for case in MINIMAL if len(case["roots"]) == 5][::8], ids=lambda c: c["name"])
+@pytest.mark.parametrize(
+    "case", [case for case in MINIMAL if len(case["roots"]) == 5][::8], ids=lambda c: c["name"]
+)
 def test_five_roots(case):
     instance = minimal_instance(case)
     assert_optimal(instance, search(instance, case["optimum"] * (1 + 1e-9), steps=200), case["optimum"])

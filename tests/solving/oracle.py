@@ -11,7 +11,12 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 import planar_rst
 
-OBJECTIVES = {"arcs": ("weight", None), "count": (None, None), "nodes": (None, "toll"), "both": ("weight", "toll")}
+OBJECTIVES = {
+    "arcs": ("weight", None),
+    "count": (None, None),
+    "nodes": (None, "toll"),
+    "both": ("weight", "toll"),
+}
 
 
 @dataclass
@@ -99,7 +104,7 @@ def brute_force(question):
 
 
 def plain_milp(question):
-    """Return the optimum of a pedestal, free or pairs question whose streets have one weight for both ways."""
+    """Return the optimum of a pedestal, free or pairs question with one weight for each street."""
     arcs, vertices = question.arcs(), list(question.graph)
     streets = list(dict.fromkeys(frozenset(arc) if question.once else arc for arc in arcs))
     pairs = question.required()
@@ -140,21 +145,32 @@ def tiny_question(seed):
     nx.set_edge_attributes(graph, {edge: draw.choice(weights) for edge in graph.edges}, "weight")
     nx.set_node_attributes(graph, {vertex: draw.choice(weights) for vertex in graph}, "toll")
     problem = draw.choice(["pedestal", "pedestal", "pedestal", "trunk", "trunk", "free", "pairs"])
-    roots, terminals = draw.sample(range(size), draw.randint(1, 3)), draw.sample(range(size), draw.randint(0, 3))
+    roots, terminals = (
+        draw.sample(range(size), draw.randint(1, 3)),
+        draw.sample(range(size), draw.randint(0, 3)),
+    )
     pairs = []
     if problem == "pairs":
-        roots, terminals, pairs = [], [], [tuple(draw.sample(range(size), 2)) for _ in range(draw.randint(1, 3))]
+        roots, terminals, pairs = (
+            [],
+            [],
+            [tuple(draw.sample(range(size), 2)) for _ in range(draw.randint(1, 3))],
+        )
     elif problem == "trunk" and draw.random() < 0.5:
         pairs = [(root, terminal) for root in roots for terminal in terminals if draw.random() < 0.3]
     elif problem != "trunk" and draw.random() < 0.25:
         graph.nodes[draw.randrange(size)]["through"] = False
-    return Question(graph, roots, terminals, problem, draw.choice(list(OBJECTIVES)), draw.random() < 0.4, pairs)
+    return Question(
+        graph, roots, terminals, problem, draw.choice(list(OBJECTIVES)), draw.random() < 0.4, pairs
+    )
 
 
 def grid_question(seed, side=7, roots=None, terminals=None, **fixed):
-    """Draw a solvable question on a grid of one-way and two-way streets, large enough for the bound to work."""
+    """Draw a solvable question on a grid with one-way streets, large enough for the bound to work."""
     draw = random.Random(seed)
-    weight = draw.choice([lambda: draw.randint(1, 3), lambda: draw.randint(5, 40), lambda: draw.uniform(1, 2)])
+    weight = draw.choice(
+        [lambda: draw.randint(1, 3), lambda: draw.randint(5, 40), lambda: draw.uniform(1, 2)]
+    )
     graph = nx.DiGraph()
     for u, v in nx.convert_node_labels_to_integers(nx.grid_2d_graph(side, side)).edges:
         ways = draw.choice([[(u, v)], [(v, u)], [(u, v), (v, u)], [(u, v), (v, u)]])

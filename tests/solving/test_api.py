@@ -63,7 +63,9 @@ def test_separate_routes_cost_more_than_the_shared_network():
     ],
 )
 def test_weights_may_be_text_names_or_functions(options, cost, objective):
-    graph = nx.MultiDiGraph([(0, 1, {"length": "3", "minutes": 1}), (1, 2, {"length": " 4.0", "minutes": 0.5})])
+    graph = nx.MultiDiGraph(
+        [(0, 1, {"length": "3", "minutes": 1}), (1, 2, {"length": " 4.0", "minutes": 0.5})]
+    )
     graph.nodes[1]["toll"] = "5"
     solution = solve(graph, [0], [2], **options)
     assert (solution.cost, solution.objective, solution.edges) == (cost, objective, [(0, 1, 0), (1, 2, 0)])
@@ -78,7 +80,10 @@ def test_two_way_streets_are_paid_each_way_or_once():
     assert [solve(street, [0, 1], two_way=way).cost for way in (None, "each", "once")] == [8, 8, 5]
     assert solve(street, [0], [1], two_way="once").cost == 3
     undirected = weighted((0, 1, 3), kind=nx.Graph)
-    assert [solve(undirected, [1, 0], two_way=way).edges for way in (None, "each")] == [[(0, 1)], [(0, 1), (1, 0)]]
+    assert [solve(undirected, [1, 0], two_way=way).edges for way in (None, "each")] == [
+        [(0, 1)],
+        [(0, 1), (1, 0)],
+    ]
     assert solve(undirected, [1, 0], two_way="each").cost == 6
 
 
@@ -193,11 +198,14 @@ def test_a_missing_trunk_is_explained():
 
 
 @pytest.mark.parametrize(
-    ("method", "roots", "reduce"), [("game", 5, False), ("planar", 5, False), ("planar", 9, True), ("cautious", 12, True)]
+    ("method", "roots", "reduce"),
+    [("game", 5, False), ("planar", 5, False), ("planar", 9, True), ("cautious", 12, True)],
 )
 def test_hopeless_work_is_refused_with_a_way_out(method, roots, reduce):
     with pytest.raises(TooLarge, match="Use method"):
-        grid_question(0, side=40, roots=roots, terminals=4, objective="arcs").solve(method=method, reduce=reduce)
+        grid_question(0, side=40, roots=roots, terminals=4, objective="arcs").solve(
+            method=method, reduce=reduce
+        )
 
 
 @pytest.mark.parametrize(

@@ -71,7 +71,9 @@ def test_every_road_query_is_proved():
         network = solution.subgraph(graph)
         assert solution.status == "optimal"
         assert solution.cost == pytest.approx(query["optimum"], abs=2e-6)
-        assert network.size("length" if solution.weight == "length" else "weight") == pytest.approx(solution.cost)
+        assert network.size("length" if solution.weight == "length" else "weight") == pytest.approx(
+            solution.cost
+        )
         assert connects(network, "pedestal", *sites)
         if len(query["roots"]) <= 4:
             without_highs.append("mip" not in solution.stats)

@@ -10,7 +10,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import planar_rst
-from tests.solving.oracle import Question, assert_answers, brute_force, grid_question, plain_milp, tiny_question
+from tests.solving.oracle import (
+    Question,
+    assert_answers,
+    brute_force,
+    grid_question,
+    plain_milp,
+    tiny_question,
+)
 
 
 @pytest.mark.parametrize("first_seed", range(0, 600, 100))
@@ -65,7 +72,9 @@ def test_bypass_lies_between_free_and_trunk(seed):
     trunk = grid_question(seed, side=5, roots=2, terminals=3, problem="trunk")
     bypass = replace(trunk, pairs=trunk.required()[: 1 + seed % 5])
     everything = replace(trunk, pairs=trunk.required())
-    free, some, all_bypassed, whole = (q.solve().cost for q in (replace(trunk, problem="free"), bypass, everything, trunk))
+    free, some, all_bypassed, whole = (
+        q.solve().cost for q in (replace(trunk, problem="free"), bypass, everything, trunk)
+    )
     assert all_bypassed == pytest.approx(free, rel=1e-9)
     assert free * (1 - 1e-9) <= some <= whole * (1 + 1e-9)
     assert trunk.solve(method="planar", reduce=False).cost == pytest.approx(whole, rel=1e-9)

@@ -37,7 +37,9 @@ def test_progress_comes_on_the_calling_thread_and_only_improves(question, optimu
     assert states[-1].cost == pytest.approx(optimum)
 
 
-@pytest.mark.parametrize(("method", "time_limit"), [("mip", 0), ("mip", 0.05), ("planar", 0.05), ("game", 0.05)])
+@pytest.mark.parametrize(
+    ("method", "time_limit"), [("mip", 0), ("mip", 0.05), ("planar", 0.05), ("game", 0.05)]
+)
 def test_a_time_limit_stops_an_unshrunk_method(method, time_limit):
     roots, side = (4, 30) if method == "mip" else (3, 14)
     question = grid_question(5, side=side, roots=roots, terminals=3, objective="arcs", once=False)
@@ -49,7 +51,9 @@ def test_a_time_limit_stops_an_unshrunk_method(method, time_limit):
 def test_a_method_that_never_looks_up_is_left_behind(question, optimum):
     release = threading.Event()
     try:
-        solution = question.solve(method=Method("deaf", lambda *_: release.wait()), reduce=False, time_limit=0.01)
+        solution = question.solve(
+            method=Method("deaf", lambda *_: release.wait()), reduce=False, time_limit=0.01
+        )
     finally:
         release.set()
     assert solution.status == "time_limit"
@@ -82,11 +86,15 @@ def test_a_gap_ends_the_search_early(question, optimum):
 
 
 @pytest.mark.parametrize("method", ["auto", "mip", "planar"])
-@pytest.mark.parametrize(("factor", "verdict"), [(-1, False), (0.5, False), (1 - 1e-7, False), (1, True), (2, True)])
+@pytest.mark.parametrize(
+    ("factor", "verdict"), [(-1, False), (0.5, False), (1 - 1e-7, False), (1, True), (2, True)]
+)
 def test_a_budget_is_answered_yes_or_no(question, optimum, method, factor, verdict):
     solution = question.solve(budget=optimum * factor, method=method)
     assert solution.within_budget is verdict
-    assert solution.cost <= solution.budget * (1 + 1e-9) if verdict else solution.lower_bound > solution.budget
+    assert (
+        solution.cost <= solution.budget * (1 + 1e-9) if verdict else solution.lower_bound > solution.budget
+    )
     assert_brackets(question, solution, optimum)
     if not math.isclose(factor, 1, rel_tol=1e-3):
         assert solution.status == "feasible"

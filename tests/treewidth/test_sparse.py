@@ -27,7 +27,9 @@ def total_of(factors, free, rows):
     """Return ((free values, mask), cost) of one row from each factor, or None if they clash."""
     values, mask, cost = {}, 0, 0
     for (scope, table), row in zip(factors, rows, strict=True):
-        if mask & table[1][row] or any(values.setdefault(v, x) != x for v, x in zip(scope, table[0][row], strict=True)):
+        if mask & table[1][row] or any(
+            values.setdefault(v, x) != x for v, x in zip(scope, table[0][row], strict=True)
+        ):
             return None
         mask, cost = mask | table[1][row], cost + table[2][row]
     return (tuple(values[variable] for variable in free), mask), cost
@@ -62,7 +64,9 @@ def test_against_brute_force(monkeypatch, batch, ceiling):
 def test_a_given_decomposition_yields_the_same_rows():
     for seed in range(30):
         factors, free = random_factors(seed)
-        graph = nx.compose_all([nx.complete_graph(scope) for scope in [*(scope for scope, _ in factors), free]])
+        graph = nx.compose_all(
+            [nx.complete_graph(scope) for scope in [*(scope for scope, _ in factors), free]]
+        )
         result = assign_sparse(factors, free, decomposition=treewidth.decompose(graph))
         assert dict(listed(result)) == brute_force(factors, free, np.inf)
 
@@ -73,7 +77,9 @@ def test_a_bound_on_the_rest_prunes_partial_rows_and_keeps_the_result():
     results, tried = [], []
     for rest in (None, lambda joined, scope, rows: np.full(len(rows.cost), 4.0 - len(joined))):
         work = []
-        results.append(assign_sparse(factors, "ae", ceiling=5, rest=rest, on_work=lambda n, _, w=work: w.append(n)))
+        results.append(
+            assign_sparse(factors, "ae", ceiling=5, rest=rest, on_work=lambda n, _, w=work: w.append(n))
+        )
         tried.append(sum(work))
     assert sorted(listed(results[0])) == sorted(listed(results[1])) != []
     assert tried[1] < tried[0]
