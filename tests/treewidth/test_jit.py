@@ -1,0 +1,65 @@
+"""The kernel cache, seen from fresh processes on a copy of the decorator."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from tests.support import REPOSITORY
+
+HELPER = "from treewidth.jit import leaf\n@leaf\ndef scaled(x):\n    return {factor} * x\n"
+OUTER = """from treewidth.helper import scaled
+from treewidth.jit import kernel
+@kernel
+def outer(x):
+    return scaled(x) + 1
+"""
+PROGRAM = """
+from treewidth import jit, outer
+compiled = []
+jit.compile_listeners.append(lambda: compiled.append(1))
+print(outer.outer(10), len(compiled))
+"""
+
+
+@pytest.fixture
+def package(tmp_path):
+    folder = tmp_path / "treewidth"
+    folder.mkdir()
+    shutil.copy(REPOSITORY / "treewidth" / "jit.py", folder)
+    for name, text in {"__init__": "", "helper": HELPER.format(factor=2), "outer": OUTER}.items():
+        (folder / f"{name}.py").write_text(text)
+    return folder
+
+
+def result_and_compilations(package, **variables):
+    environment = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
+    command = [sys.executable, "-B", "-c", PROGRAM]
+    done = subprocess.run(command, cwd=package.parent, env=environment | variables, capture_output=True)
+    assert done.returncode == 0, done.stderr
+    return tuple(map(int, done.stdout.split()))
+
+
+def test_a_kernel_compiles_once_and_again_when_a_file_it_imports_changes(package):
+    assert result_and_compilations(package) == (21, 1)
+    assert result_and_compilations(package) == (21, 0)
+    (package / "helper.py").write_text(HELPER.format(factor=3))
+    assert result_and_compilations(package) == (31, 1)
+
+
+def test_a_damaged_cache_costs_one_compilation(package):
+    result_and_compilations(package)
+    for file in package.glob("__pycache__/*.nb?"):
+        file.write_bytes(b"damaged")
+    assert result_and_compilations(package) == (21, 1)
+    assert result_and_compilations(package) == (21, 0)
+
+
+def test_kernels_run_where_no_folder_is_writable(package):
+    # A file in each folder's place stops even root.
+    blocked = package / "__pycache__"
+    blocked.touch()
+    homes = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "LOCALAPPDATA"], str(blocked))
+    assert result_and_compilations(package, **homes) == (21, 1)
