@@ -74,4 +74,6 @@ def watch(
                 ending = "interrupted"
     finally:
         control.stop[0] = 1
+        # The callbacks refer back to the incumbent, and that cycle would hold on to the query's arrays.
+        incumbent.on_change = lambda: None
     return ending

@@ -5,6 +5,7 @@ file inlined. Ours falls back to compiling, and is keyed on every source file th
 """
 
 import hashlib
+import pickle
 import re
 import sys
 from collections.abc import Callable
@@ -15,6 +16,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import caching, types
+from numba.core.runtime import rtsys
 from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -81,7 +83,10 @@ class _KernelCache(caching.NullCache):
         # An unwritable or damaged cache costs a compilation, never the run.
         with suppress(Exception):
             self._disk = self._disk or _open_disk_cache(self._function)
-            loaded = self._disk.load_overload(sig, target_context)
+            # Finished code needs only the runtime. The public call would also import the whole compiler,
+            # and SciPy with it, which takes longer than all else in a cached run.
+            rtsys.initialize(target_context)
+            loaded = self._disk._load_overload(sig, target_context)
         if loaded is None:
             for listener in compile_listeners:
                 listener()
@@ -89,7 +94,11 @@ class _KernelCache(caching.NullCache):
 
     def save_overload(self, sig: Any, cres: Any) -> None:
         with suppress(Exception):
-            self._disk.save_overload(sig, cres)
+            try:
+                self._disk.save_overload(sig, cres)
+            except (pickle.UnpicklingError, EOFError):
+                self._disk.flush()
+                self._disk.save_overload(sig, cres)
 
 
 def _open_disk_cache(function: Callable[..., Any]) -> Any:

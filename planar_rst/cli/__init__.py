@@ -3,12 +3,14 @@
 Those modules import numba, networkx and rich inside their functions, so that help appears at once.
 """
 
+import atexit
 import copy
+import gc
 import os
 import sys
 import warnings
 from collections.abc import Callable
-from functools import wraps
+from functools import partial, wraps
 from importlib import import_module
 from typing import Any
 
@@ -52,6 +54,10 @@ class _LazyGroup(click.Group):
             # A street name that the terminal cannot encode must not cost the answer.
             if hasattr(stream, "reconfigure"):
                 stream.reconfigure(errors="backslashreplace")
+        # Imports and graphs are made of objects that last. Searching them for cycles only costs time.
+        ctx.call_on_close(partial(gc.set_threshold, *gc.get_threshold()))
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("default", UserWarning)
