@@ -12,7 +12,7 @@ from planar_rst.model.control import Control
 from planar_rst.model.digraph import Digraph
 from planar_rst.model.outside import Outside, outside_cost
 from planar_rst.steiner.paths import Paths, all_paths
-from treewidth.jit import kernel
+from treewidth.jit import kernel, subroutine
 
 
 class FlipGame(NamedTuple):
@@ -57,6 +57,20 @@ def multiple_flip(
     Start states may repeat or cost infinity. A state is dropped when its cost and its outside cost exceed
     the ceiling. The time is that of the states met, and nothing is allocated.
     """
+    return settle_flips(game, back, front, cost, label, outside, stop)
+
+
+@subroutine
+def settle_flips(
+    game: FlipGame,
+    back: IndexArray,
+    front: IndexArray,
+    cost: CostArray,
+    label: int,
+    outside: Outside,
+    stop: Flag,
+) -> int:
+    """`multiple_flip` for other kernels, which then need not wait for its Python wrapper to compile."""
     arena, bits = game.arena, game.board.bits
     clear(arena)
     for index in range(len(cost)):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planar_rst.games.multiple_flip import FlipGame, multiple_flip
+from planar_rst.games.multiple_flip import FlipGame, settle_flips
 from planar_rst.model.arrays import BoolArray, CostArray, Flag, IndexArray
 from planar_rst.model.outside import OUTWARD, Outside
 from treewidth.casts import int64, uint32, uint64
@@ -94,7 +94,7 @@ def fill_labels(
             part = (part - 1) & label
         count = counts[CANDIDATES]
         starts = candidates.back[:count], candidates.front[:count], candidates.cost[:count]
-        settled = multiple_flip(game, starts[0], starts[1], starts[2], label, outside, stop)
+        settled = settle_flips(game, starts[0], starts[1], starts[2], label, outside, stop)
         counts[WORK] += 4 * count + 50 * settled
         if counts[ENTRIES] + settled > len(tables.cost) or counts[WORK] > work_limit or is_raised(stop):
             return False
