@@ -52,10 +52,14 @@ class Streets:
         self.directed = G.is_directed()
         self.two_way: TwoWay = two_way or ("each" if self.directed else "once")
         self.ids: list[Hashable] = list(G)
-        self.index = {node: position for position, node in enumerate(self.ids)}
+        self.index = dict(zip(self.ids, range(len(self.ids)), strict=True))
         attributes = self._read_arcs(G)
         self.is_zone = np.array(
-            ["through" in data and is_false(data["through"]) for _, data in G.nodes(data=True)], np.bool_
+            [
+                data.get("through", True) is not True and is_false(data["through"])
+                for _, data in G.nodes(data=True)
+            ],
+            np.bool_,
         )
 
         self.closed_arcs = self.find_arcs(closed, "closed street")
@@ -125,17 +129,27 @@ class Streets:
         return toll
 
     def _read_arcs(self, G: nx.Graph) -> list[Attributes]:
-        index, rows = self.index, list(G.adjacency())
-        self.keys: list[Hashable] | None = None
-        heads = [index[head] for _, row in rows for head in row]
-        self.tail = np.repeat(np.array([index[u] for u, _ in rows], np.int32), [len(row) for _, row in rows])
-        self.head = np.array(heads, np.int32)
-        attributes: list[Any] = [data for _, row in rows for data in row.values()]
-        if G.is_multigraph():
-            repeats = [len(bundle) for bundle in attributes]
-            self.tail, self.head = np.repeat(self.tail, repeats), np.repeat(self.head, repeats)
-            self.keys = [key for bundle in attributes for key in bundle]
-            attributes = [data for bundle in attributes for data in bundle.values()]
+        # This is much of a whole solve, and mostly a wait for memory, so each row is visited once.
+        tails, ends, heads = [], [0], []
+        keys: list[Hashable] = []
+        attributes: list[Any] = []
+        is_multigraph = G.is_multigraph()
+        for tail, row in G.adjacency():
+            if is_multigraph:
+                for head, bundle in row.items():
+                    for key in bundle:
+                        heads.append(head)
+                        keys.append(key)
+                        attributes.append(bundle[key])
+            else:
+                heads += row
+                attributes += row.values()
+            tails.append(tail)
+            ends.append(len(heads))
+        number = self.index.__getitem__
+        self.keys = keys if is_multigraph else None
+        self.tail = np.repeat(np.fromiter(map(number, tails), np.int32, len(tails)), np.diff(ends))
+        self.head = np.fromiter(map(number, heads), np.int32, len(heads))
         return attributes
 
     @cached_property
@@ -165,7 +179,7 @@ class Streets:
         if len(faults := unusable(costs)):
             others = len(self.edges(faults)) - 1
             raise cost_error(f"Edge {name_edge(self.edge(faults[0]))}", weight, values[faults[0]], others)
-        self.whole_numbers = all(isinstance(value, Integral) for value in values)
+        self.whole_numbers = all(issubclass(kind, Integral) for kind in set(map(type, values)))
         return costs
 
     def _read_tolls(self, G: nx.Graph, node_weight: NodeWeight) -> CostArray:

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from itertools import chain
+from itertools import chain, repeat
+from operator import contains
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ NodeWeight = str | Callable[[Any, Any], Any] | None
 def choose_weight(weight: Weight, attributes: Sequence[Attributes]) -> Weight:
     """Resolve "auto" to the first of `weight` and `length` that any edge has, or to None."""
     if weight == "auto":
-        return next((name for name in ("weight", "length") if any(name in data for data in attributes)), None)
+        return next((name for name in ("weight", "length") if _any_has(name, attributes)), None)
     if weight is None or callable(weight):
         return weight
     if not isinstance(weight, str):
@@ -28,9 +29,13 @@ def choose_weight(weight: Weight, attributes: Sequence[Attributes]) -> Weight:
 
 
 def require_attribute(name: str, attributes: Sequence[Attributes], owner: str) -> None:
-    if attributes and not any(name in data for data in attributes):
+    if attributes and not _any_has(name, attributes):
         known = ", ".join(sorted(map(str, set(chain.from_iterable(attributes))))) or "none"
         raise InputError(f"No {owner} has the attribute {name!r}. The attributes present are: {known}.")
+
+
+def _any_has(name: str, attributes: Sequence[Attributes]) -> bool:
+    return any(map(contains, attributes, repeat(name)))
 
 
 def to_costs(values: Sequence[Any]) -> CostArray:
