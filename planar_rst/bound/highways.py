@@ -1,20 +1,65 @@
-"""Kernels of the coarse start: finding the arcs that long routes use, and spreading potentials from them."""
+"""The coarse start: finding the arcs that long routes use, and spreading potentials from them."""
 
 import numpy as np
 from numpy import float32
 
 from planar_rst.bound.lanes import BLOCK, LaneArray, block_of, load_block, store
 from planar_rst.model.arrays import BoolArray, CostArray, IndexArray
-from planar_rst.model.digraph import Digraph
+from planar_rst.model.control import Control
+from planar_rst.model.digraph import Digraph, indices
 from planar_rst.model.heap import pop, push
-from planar_rst.model.paths import Frontier, Star
+from planar_rst.model.paths import Frontier, Star, backward_star, distances, forward_star, new_frontier
+from planar_rst.model.task import Task
 from treewidth.casts import int32, int64, uint32
 from treewidth.jit import kernel
 
+ALWAYS = np.iinfo(np.int32).max
+MOST_TREES = 8
+
+
+def within_reach(task: Task, ceiling: float, control: Control) -> BoolArray:
+    """Mark the arcs that lie on a path from a source to a target that costs at most the ceiling."""
+    graph, cost = task.graph, _lone_cost(task)
+
+    def measure(direction: int) -> CostArray:
+        star, distance = (backward_star if direction else forward_star)(graph), np.empty(graph.vertex_count)
+        starts = indices(task.commodities[:, direction])
+        distances(star, cost, starts, -1, 2 * ceiling, new_frontier(graph), distance)
+        return distance
+
+    from_source, to_target = control.both(measure, graph.arc_count)
+    return from_source[graph.tail] + cost + to_target[graph.head] <= ceiling
+
+
+def arc_traffic(task: Task, control: Control) -> IndexArray:
+    """Return for each arc the most vertices that it serves in a shortest-path tree from or to a site.
+
+    Paths between sites get ALWAYS, so that however few arcs are kept, they still serve every commodity.
+    """
+    graph, cost, ends = task.graph, _lone_cost(task), task.commodities
+    sites = list(dict.fromkeys(ends.ravel().tolist()))[:MOST_TREES]
+    unserved = [source for source, target in ends.tolist() if source not in sites and target not in sites]
+
+    def count(direction: int) -> IndexArray:
+        star, frontier = (backward_star if direction else forward_star)(graph), new_frontier(graph)
+        traffic = np.zeros(graph.arc_count, np.int32)
+        for site in dict.fromkeys(sites if direction else sites + unserved):
+            control.check()
+            _raise_traffic(star, cost, site, task.is_site, frontier, traffic)
+        return traffic
+
+    return np.maximum(*control.both(count, graph.arc_count))
+
+
+def _lone_cost(task: Task) -> CostArray:
+    """Return what each arc costs a path that shares nothing."""
+    return task.graph.weight + task.shared.street + task.shared.toll[task.graph.head]
+
 
 @kernel
-def raise_traffic(star: Star, cost: CostArray, start: int, frontier: Frontier, traffic: IndexArray) -> None:
-    """Raise each arc's traffic to the number of vertices whose shortest path from `start` takes it."""
+def _raise_traffic(
+    star: Star, cost: CostArray, start: int, is_site: BoolArray, frontier: Frontier, traffic: IndexArray
+) -> None:
     count = len(star.first) - 1
     distance, served = np.full(count, np.inf), np.ones(count, np.int32)
     parent, parent_arc, order = (
@@ -38,7 +83,9 @@ def raise_traffic(star: Star, cost: CostArray, start: int, frontier: Frontier, t
                 size = push(frontier.keys, frontier.items, size, through, int32(neighbour))
     for position in range(settled - 1, 0, -1):
         vertex = order[position]
-        served[parent[vertex]] += served[vertex]
+        if is_site[vertex]:
+            served[vertex] = ALWAYS
+        served[parent[vertex]] = min(served[parent[vertex]] + served[vertex], ALWAYS)
         traffic[parent_arc[vertex]] = max(traffic[parent_arc[vertex]], served[vertex])
 
 

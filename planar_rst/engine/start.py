@@ -7,60 +7,62 @@ shortest paths use contract to a far smaller graph with nearly the same optimum 
 import numpy as np
 
 from planar_rst.bound.certificate import Certificate
-from planar_rst.bound.highways import raise_traffic
+from planar_rst.bound.highways import ALWAYS, arc_traffic, within_reach
 from planar_rst.engine.dive import dive
 from planar_rst.engine.subproblem import Subproblem
 from planar_rst.engine.workspace import Workspace
-from planar_rst.model.arrays import IndexArray
-from planar_rst.model.control import Control
-from planar_rst.model.paths import backward_star, forward_star, new_frontier
-from planar_rst.model.task import Task
-from planar_rst.shrink.kernel import Kernel, Shrunk, shrink
+from planar_rst.model.arrays import BoolArray, IndexArray
+from planar_rst.shrink.kernel import Kernel, shrink
 
 WORTH_COARSENING = 500
+WORTH_SHRINKING = 0.85
 LEAST_TRAFFIC = 15
 TRAFFIC_GROWTH = 16
-MOST_TREES = 8
-COARSEST_EPOCHS = 8
-MIDDLE_EPOCHS = 6
-ALWAYS = np.iinfo(np.int32).max
+USUAL_EPOCHS = 6
+MOST_EPOCHS = 40
+MOST_ARC_EPOCHS = 1_200_000
 
 
 def first_subproblem(space: Workspace, kernel: Kernel) -> Subproblem:
-    """Drop what a greedy bound already rules out, and return the rest ready to iterate."""
-    subproblem, certificate, keep, routed = _greedy_start(space, kernel)
-    space.incumbent.raise_bound(certificate.lower_bound)
-    del certificate
-    keep[routed] = True
-    if keep.mean() < 0.9:
-        subproblem = subproblem.shrunk(keep)
-        routed = subproblem.kernel.owners[-1][routed]
-    if subproblem.task.graph.vertex_count < WORTH_COARSENING or space.incumbent.is_settled:
-        return subproblem
-    traffic = _traffic(subproblem.task, space.control)
-    traffic[routed[routed >= 0]] = ALWAYS
-    kernel = subproblem.kernel
-    del subproblem
-    return _from_highways(space, kernel, traffic, LEAST_TRAFFIC)
+    """Drop what a cheap bound already rules out, and return the rest ready to iterate."""
+    if kernel.task.graph.vertex_count >= WORTH_COARSENING:
+        keep = within_reach(kernel.task, space.incumbent.cost * (1 + 1e-9), space.control)
+        if keep.mean() < WORTH_SHRINKING:
+            kernel = shrink(kernel, keep).kernel
+    if kernel.task.graph.vertex_count >= WORTH_COARSENING:
+        traffic = arc_traffic(kernel.task, space.control)
+        return _from_highways(space, kernel, traffic, LEAST_TRAFFIC, kernel.task.graph.arc_count)
+    subproblem, bound, keep = _greedy_start(space, kernel)
+    space.incumbent.raise_bound(bound)
+    return subproblem.shrunk(keep) if keep.mean() < WORTH_SHRINKING else subproblem
 
 
-def _from_highways(space: Workspace, kernel: Kernel, traffic: IndexArray, least: int) -> Subproblem:
-    highways: Shrunk = shrink(kernel, traffic >= least)
-    owner = highways.kernel.owners[-1]
-    if highways.kernel.task.graph.vertex_count < WORTH_COARSENING or least >= ALWAYS // TRAFFIC_GROWTH:
-        coarse, epochs = _greedy_start(space, highways.kernel)[0], COARSEST_EPOCHS
+def _from_highways(
+    space: Workspace, kernel: Kernel, traffic: IndexArray, least: int, whole_arcs: int
+) -> Subproblem:
+    highways = shrink(kernel, traffic >= least)
+    graph, owner = highways.kernel.task.graph, highways.kernel.owners[-1]
+    if graph.vertex_count < WORTH_COARSENING or least >= ALWAYS // TRAFFIC_GROWTH:
+        coarse = _greedy_start(space, highways.kernel)[0]
     else:
-        along = np.full(len(highways.arcs), ALWAYS, np.int32)
+        along = np.full(graph.arc_count, ALWAYS, np.int32)
         np.minimum.at(along, owner[owner >= 0], traffic[owner >= 0])
-        coarse, epochs = _from_highways(space, highways.kernel, along, least * TRAFFIC_GROWTH), MIDDLE_EPOCHS
-    for _ in range(epochs):
+        coarse = _from_highways(space, highways.kernel, along, least * TRAFFIC_GROWTH, whole_arcs)
+    for _ in range(_epochs(graph.arc_count + 1, whole_arcs)):
         space.iterate(coarse)
     dive(space, coarse)
     space.control.count("bound", coarse_levels=1)
     return Subproblem(kernel, coarse.relaxation.spread_over(kernel.task, highways.vertices, owner))
 
 
-def _greedy_start(space: Workspace, kernel: Kernel) -> tuple[Subproblem, Certificate, np.ndarray, IndexArray]:
+def _epochs(arcs: int, whole_arcs: int) -> int:
+    """Small levels are nearly free, and settle what would take the large ones longest."""
+    wanted = min(USUAL_EPOCHS + whole_arcs // (4 * arcs + 1000), MOST_EPOCHS)
+    return max(2, min(wanted, MOST_ARC_EPOCHS // arcs))
+
+
+def _greedy_start(space: Workspace, kernel: Kernel) -> tuple[Subproblem, float, BoolArray]:
+    """Return a start from one greedy pass, with its bound and the arcs that it does not rule out."""
     task, incumbent = kernel.task, space.incumbent
     subproblem = Subproblem(kernel, space.relaxation_type(task, incumbent.cost))
     routing = space.round(subproblem)
@@ -68,21 +70,4 @@ def _greedy_start(space: Workspace, kernel: Kernel) -> tuple[Subproblem, Certifi
     cost = incumbent.cost * (1 + 1e-9)
     keep = certificate.arc_bounds(cost) <= cost
     subproblem.relaxation.start_from(certificate.potentials(), routing.paths() if routing else {})
-    return subproblem, certificate, keep, routing.arcs() if routing else np.empty(0, np.int32)
-
-
-def _traffic(task: Task, control: Control) -> IndexArray:
-    """Return for each arc the most vertices that it serves in a shortest-path tree from or to a site."""
-    graph, (toll, _, street) = task.graph, task.shared
-    cost = graph.weight + street + toll[graph.head]
-    sites = list(dict.fromkeys(task.commodities.ravel().tolist()))[:MOST_TREES]
-
-    def count(direction: int) -> IndexArray:
-        star, frontier = (backward_star if direction else forward_star)(graph), new_frontier(graph)
-        traffic = np.zeros(graph.arc_count, np.int32)
-        for site in sites:
-            control.check()
-            raise_traffic(star, cost, site, frontier, traffic)
-        return traffic
-
-    return np.maximum(*control.both(count, graph.arc_count))
+    return subproblem, certificate.lower_bound, keep

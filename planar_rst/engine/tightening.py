@@ -12,6 +12,9 @@ from planar_rst.engine.subproblem import Subproblem
 from planar_rst.engine.workspace import Workspace
 
 EPOCHS = 3
+# Beyond the processor's cache a step slows down far more than a certificate does.
+UNCACHED_ARCS = 100_000
+FIRST_STEPS = 40
 WIDE_GAP = 0.08
 NARROW_GAP = 0.002
 WORTH_SHRINKING = 0.12
@@ -41,8 +44,7 @@ def tighten(
     while True:
         with control.stage("bound"):
             graph = subproblem.task.graph
-            for _ in range(EPOCHS + len(bounds) // 3):
-                space.iterate(subproblem)
+            _iterate(space, subproblem, len(bounds))
             certificate = Certificate(graph, subproblem.relaxation.splits(), control)
             bound = subproblem.paid + certificate.lower_bound
             bounds.append(max([bound, *bounds[-1:]]))
@@ -72,6 +74,16 @@ def tighten(
                 return Tightened(subproblem, math.inf)
         if is_stalled:
             return Tightened(subproblem, bounds[-1])
+
+
+def _iterate(space: Workspace, subproblem: Subproblem, turn: int) -> None:
+    """Work for about as long as a certificate takes, and longer as the turns go by."""
+    if subproblem.task.graph.arc_count < UNCACHED_ARCS:
+        for _ in range(EPOCHS + turn // 3):
+            space.iterate(subproblem)
+    else:
+        for _ in range(1 + turn // 3):
+            space.iterate(subproblem, FIRST_STEPS * (turn + 1))
 
 
 def _eliminate(

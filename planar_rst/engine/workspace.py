@@ -28,8 +28,8 @@ class Workspace:
     def offer(self, kernel: Kernel, arcs: IndexArray) -> bool:
         return self.incumbent.offer(self.restore(kernel.expand(arcs)))
 
-    def iterate(self, subproblem: Subproblem) -> None:
-        steps = min(max(100, math.isqrt(subproblem.task.graph.vertex_count)), 200)
+    def iterate(self, subproblem: Subproblem, most_steps: int = 200) -> None:
+        steps = min(max(100, math.isqrt(subproblem.task.graph.vertex_count)), most_steps, 200)
         self.work += subproblem.relaxation.iterate(steps, self.control.stop)
         self.control.check()
         self.control.count("bound", steps=steps)
