@@ -41,10 +41,12 @@ class Certificate:
     def arc_bounds(self, ceiling: float) -> CostArray:
         """Bound the minimal networks through each arc. Values beyond the ceiling may be understated."""
         self.reaches = [self._reach(split, ceiling) for split in self.splits]
-        least = np.full(self.graph.arc_count, np.inf)
-        for split, lengths, reach in zip(self.splits, self._lengths, self.reaches, strict=True):
-            np.minimum(least, _surcharges(self.graph, split, lengths, reach), out=least)
-        return least + self.lower_bound
+        parts = zip(self.splits, self._lengths, self.reaches, strict=True)
+        surcharges = [_surcharges(self.graph, *part) for part in parts]
+        # Several splits are the trees of roots, two by two, and each two cover a minimal network.
+        if len(surcharges) > 1:
+            surcharges = list(map(np.minimum, surcharges[::2], surcharges[1::2]))
+        return sum(surcharges[1:], surcharges[0] + self.lower_bound)
 
     def spend_slack(self) -> None:
         """Return the slack to the commodities that first held it, and spread the rest.

@@ -20,7 +20,7 @@ class Point(NamedTuple):
     """Flows and potentials between epochs. Columns are commodities, padded to whole blocks."""
 
     ends: IndexArray
-    """[commodity]: (source, target)."""
+    """[commodity]: (source, target). A stack of graphs lists each one's in turn, and they share columns."""
     cost: LaneArray
     """[arc]"""
     level: LaneArray
@@ -105,7 +105,7 @@ def pack(point: Point, tiles: Tiles, region: Region, first_slot: int) -> None:
         tiles.tail[slot], tiles.head[slot], tiles.cost[slot] = tail * lanes, head * lanes, cost
         tiles.level[slot] = tiles.level_anchor[slot] = level
         tile, lane = uint64(slot // TILE), uint64(slot % TILE)
-        for j in range(len(point.ends)):
+        for j in range(point.flow.shape[1]):
             flow = point.flow[uint64(arc), j] if level else float32(0)
             tiles.flow[tile, j, lane] = tiles.flow_anchor[tile, j, lane] = flow
 
@@ -119,7 +119,7 @@ def unpack(point: Point, tiles: Tiles, region: Region) -> tuple[float, float]:
         point.level[arc] = tiles.level[slot]
         tile, lane = uint64(slot // TILE), uint64(slot % TILE)
         moved = float32(0)
-        for j in range(len(point.ends)):
+        for j in range(point.flow.shape[1]):
             point.flow[arc, j] = flow = tiles.flow[tile, j, lane]
             moved += (flow - tiles.flow_anchor[tile, j, lane]) * (flow - tiles.flow_anchor[tile, j, lane])
         primal += float(moved)

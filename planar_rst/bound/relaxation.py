@@ -1,6 +1,8 @@
 """The state of the primal-dual iteration on one task, and how it follows the task as that shrinks."""
 
 import math
+from collections.abc import Sequence
+from functools import reduce
 from typing import Self
 
 import numpy as np
@@ -11,26 +13,39 @@ from planar_rst.bound.region import Point, Region, Tiles, list_region, mark_rest
 from planar_rst.bound.split import Split, fill_split
 from planar_rst.bound.step import run_epoch
 from planar_rst.model.arrays import CostArray, Flag, IndexArray
-from planar_rst.model.digraph import Digraph, indices
+from planar_rst.model.digraph import Digraph, build_digraph, indices
 from planar_rst.model.task import Task
 
 # In units of the first network's cost. No optimum uses a dearer arc, and float32 could not hold them all.
 DEAREST = 4.0
+# The flows' step size, tau, rises quickly and falls slowly. At equal rates it swings, and the bound with it.
+TAU_RISE, TAU_FALL = 0.5, 0.2
+MOST_TAU = 1e4
 SMOOTHING_SWEEPS = 15
 # Potentials that come from a coarser graph are nearly right, so the flows take the longer steps.
 SPREAD_TAU = 3.0
 
 
 class Relaxation:
-    """The flow LP of a task with arc weights only. Costs and potentials are in multiples of `unit`."""
+    """The flow LP of a task with arc weights only. Costs and potentials are in multiples of `unit`.
+
+    A *side* is a group of commodities that share each arc's cost. This LP has one. Where there are many,
+    they are layers of a few *stacks*, on disjoint copies of the graph, so that one kernel serves any number.
+    """
 
     def __init__(self, task: Task, unit: float) -> None:
         self.task, self.unit = task, unit
         self.tau = len(task.commodities) / 3
-        self._least_tau = 0.7 * self.tau
-        self.region = _new_region(task.graph)
-        self.sides = [_new_point(task.graph, ends) for ends in self._group_commodities()]
-        self.tiles = [_new_tiles(side) for side in self.sides]
+        self._least_tau = 4 * self.tau
+        groups = self._group_commodities()
+        self.region = _new_region(_stacked(task.graph, len(groups)))
+        self.stacks = [_new_point(task.graph, ends) for ends in zip(*groups, strict=True)]
+        self.tiles = [_new_tiles(stack) for stack in self.stacks]
+        self.sides = [
+            _layer_of(stack, ends, layer, task.graph)
+            for layer, group in enumerate(groups)
+            for stack, ends in zip(self.stacks, group, strict=True)
+        ]
         self.set_costs()
 
     def set_costs(self) -> None:
@@ -82,7 +97,7 @@ class Relaxation:
 
     def iterate(self, steps: int, stop: Flag) -> int:
         """Run one epoch, rebalance the step sizes, and return the work in arc visits."""
-        region, pairs = self.region, list(zip(self.sides, self.tiles, strict=True))
+        region, pairs = self.region, list(zip(self.stacks, self.tiles, strict=True))
         for marks in (region.arc_state, region.is_awake, region.sizes):
             marks.fill(0)
         for side, tiles in pairs:
@@ -92,8 +107,9 @@ class Relaxation:
         work = self._run_epoch(steps, stop)
         primal, dual = map(sum, zip(*(unpack(side, tiles, region) for side, tiles in pairs), strict=True))
         if primal > 0 and dual > 0:
-            self.tau /= math.sqrt(min(max(self.tau * math.sqrt(dual / 0.499 / primal), 0.25), 4))
-            self.tau = min(max(self.tau, self._least_tau), 1e4)
+            imbalance = min(max(self.tau * math.sqrt(dual / 0.499 / primal), 0.25), 4)
+            self.tau /= imbalance ** (TAU_FALL if imbalance > 1 else TAU_RISE)
+            self.tau = min(max(self.tau, self._least_tau), MOST_TAU)
         return work
 
     def splits(self) -> list[Split]:
@@ -106,29 +122,48 @@ class Relaxation:
 
     def usage(self) -> CostArray:
         """Return how much of each arc the flows buy, from 0 to 1."""
-        levels = self.sides[0].level if len(self.sides) == 1 else np.maximum(*(s.level for s in self.sides))
-        return np.minimum(levels, 1, dtype=np.float64)
+        return np.minimum(reduce(np.maximum, [side.level for side in self.sides]), 1, dtype=np.float64)
 
     def purchases(self) -> CostArray:
         """Return how much the flows buy of each entry of the task's `prices`."""
         graph = self.task.graph
         return np.concatenate([self.usage(), np.zeros(graph.arc_count + graph.vertex_count)])
 
-    def _group_commodities(self) -> list[IndexArray]:
-        return [self.task.commodities]
+    def _group_commodities(self) -> list[list[IndexArray]]:
+        """Return the ends of each side, by layer and then by stack."""
+        return [[self.task.commodities]]
 
     def _arc_costs(self) -> list[CostArray]:
         return [self.task.graph.weight.copy()]
 
     def _run_epoch(self, steps: int, stop: Flag) -> int:
-        return run_epoch(self.sides[0], self.tiles[0], self.region, self.tau, steps, stop)
+        return run_epoch(self.stacks[0], self.tiles[0], self.region, self.tau, steps, stop)
 
 
-def _new_point(graph: Digraph, ends: IndexArray) -> Point:
-    lanes = -(-len(ends) // BLOCK) * BLOCK
-    cost, level = np.zeros((2, graph.arc_count), np.float32)
-    flow = np.zeros((graph.arc_count, len(ends)), np.float32)
-    return Point(indices(ends), cost, level, flow, aligned_zeros(graph.vertex_count + 1, lanes))
+def _stacked(graph: Digraph, layers: int) -> Digraph:
+    """Return disjoint copies, with a spare vertex between each two."""
+    if layers == 1:
+        return graph
+    stride = graph.vertex_count + 1
+    tail, head = ((stride * np.arange(layers)[:, None] + end).ravel() for end in (graph.tail, graph.head))
+    return build_digraph(layers * stride - 1, tail, head, np.tile(graph.weight, layers))[0]
+
+
+def _new_point(graph: Digraph, layers: Sequence[IndexArray]) -> Point:
+    commodities, stride = len(layers[0]), graph.vertex_count + 1
+    ends = indices(np.concatenate([ends + layer * stride for layer, ends in enumerate(layers)]))
+    cost, level = np.zeros((2, len(layers) * graph.arc_count), np.float32)
+    flow = np.zeros((len(cost), commodities), np.float32)
+    return Point(
+        ends, cost, level, flow, aligned_zeros(len(layers) * stride, -(-commodities // BLOCK) * BLOCK)
+    )
+
+
+def _layer_of(stack: Point, ends: IndexArray, layer: int, graph: Digraph) -> Point:
+    arcs, rows = (
+        slice(layer * size, (layer + 1) * size) for size in (graph.arc_count, graph.vertex_count + 1)
+    )
+    return Point(ends, stack.cost[arcs], stack.level[arcs], stack.flow[arcs], stack.potential[rows])
 
 
 def _new_tiles(point: Point) -> Tiles:
@@ -137,7 +172,7 @@ def _new_tiles(point: Point) -> Tiles:
         [
             *np.empty((2, count * TILE), np.int32),
             *aligned_zeros(4, count * TILE),
-            *aligned_zeros(2, count, len(point.ends), TILE),
+            *aligned_zeros(2, count, point.flow.shape[1], TILE),
             *aligned_zeros(2, rows, lanes),
             aligned_zeros(lanes, TILE),
         ]

@@ -70,7 +70,7 @@ def take_step(point: Point, tiles: Tiles, region: Region, pace: Pace) -> None:
     for tile in range((region.sizes[ARCS_FLOWING] + TILE - 1) // TILE):
         for block in range(blocks):
             gather_slopes(point.potential, block, tiles.tail, tiles.head, tile, tiles.scratch)
-        _move_flows(tiles, tile, len(point.ends), pace)
+        _move_flows(tiles, tile, point.flow.shape[1], pace)
         for block in range(blocks):
             scatter_flows(tiles.shortfall, block, tiles.tail, tiles.head, tile, tiles.scratch)
     _move_potentials(point, tiles, region, pace)
@@ -118,9 +118,11 @@ def mixed(pace: Pace, stepped: Any, before: Any, anchor: Any) -> Any:
 
 @leaf
 def _move_potentials(point: Point, tiles: Tiles, region: Region, pace: Pace) -> None:
+    column = 0
     for j in range(len(point.ends)):
-        tiles.shortfall[point.ends[j, 0], j] -= float32(1)
-        tiles.shortfall[point.ends[j, 1], j] += float32(1)
+        tiles.shortfall[point.ends[j, 0], column] -= float32(1)
+        tiles.shortfall[point.ends[j, 1], column] += float32(1)
+        column = 0 if column + 1 == point.flow.shape[1] else column + 1
     sigma, blocks = pace.of_step * float32(0.499) / pace.tau, point.potential.shape[1] // BLOCK
     blend = pace.of_step + pace.of_before
     for block in range(blocks):

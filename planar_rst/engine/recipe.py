@@ -30,6 +30,10 @@ from planar_rst.shrink.kernel import Kernel, shrink
 BYTES_PER_ARC_AND_COMMODITY = 64
 
 
+class _NoTrunk(Exception):
+    pass
+
+
 class Engine:
     def __init__(self, task: Task, incumbent: Incumbent, options: Options) -> None:
         self.task, self.incumbent, self.options, self.control = task, incumbent, options, options.control
@@ -80,11 +84,21 @@ class Engine:
                     self.space, root, self.searcher, self._settle_by_mip if is_auto else self._search
                 )
             elif root.bound < math.inf:
-                # Whole flows need not have a trunk, so splitting on fractions would not close this gap.
-                self._settle_by_mip(root.subproblem, is_whole=True)
+                self._settle_trunk(root)
             incumbent.raise_bound(incumbent.cost)
         if not is_auto and not self.searcher.proofs:
             self._search_incumbent()
+
+    def _settle_trunk(self, root: Tightened) -> None:
+        """The bound poses `free`. That settles the query unless a cheaper network without a trunk turns up."""
+
+        def give_up(subproblem: Subproblem) -> None:
+            raise _NoTrunk
+
+        try:
+            branch_and_bound(self.space, root, self.searcher, give_up)
+        except _NoTrunk:
+            self._settle_by_mip(root.subproblem, is_whole=True)
 
     def _shrink_for(self, method: Method) -> None:
         """Run a named method on a kernel that still holds an optimal network."""
@@ -110,20 +124,14 @@ class Engine:
         with control.stage("shrink"):
             kernel = shrink(Kernel(task), np.ones(task.graph.arc_count, np.bool_)).kernel
         _refuse_oversized_bound(kernel.task)
-        if not kernel.task.is_plain:
-            from planar_rst.bound.two_trees import TwoTreeRelaxation
-
-            self.space.relaxation_type = TwoTreeRelaxation
-        with control.stage("bound"):
-            start = first_subproblem(self.space, kernel)
-        root = tighten(
-            self.space,
-            start,
-            is_root=True,
-            ceiling=ceiling,
-            on_bound=self.incumbent.raise_bound,
-            finish=finish,
-        )
+        for self.space.relaxation_type in _relaxation_types(kernel.task):
+            with control.stage("bound"):
+                start = first_subproblem(self.space, kernel)
+            on_bound = self.incumbent.raise_bound
+            root = tighten(self.space, start, is_root=True, ceiling=ceiling, on_bound=on_bound, finish=finish)
+            kernel = root.subproblem.kernel
+            if root.bound == math.inf or self.space.round(root.subproblem) is None:
+                break
         graph = root.subproblem.task.graph
         control.record("shrink", vertices=graph.vertex_count, arcs=graph.arc_count)
         return root
@@ -194,9 +202,22 @@ class Engine:
             offer(arcs)
 
 
+def _relaxation_types(task: Task) -> list[type[Relaxation]]:
+    """Return the relaxations to try, each tighter and dearer than the one before."""
+    if task.is_plain:
+        return [Relaxation]
+    from planar_rst.bound.trees import ManyTrees, TwoTrees
+
+    fits = _bound_memory(task) * ManyTrees.most_roots <= usable_memory()
+    return [TwoTrees, ManyTrees] if fits else [TwoTrees]
+
+
+def _bound_memory(task: Task) -> int:
+    return BYTES_PER_ARC_AND_COMMODITY * task.graph.arc_count * len(task.commodities)
+
+
 def _refuse_oversized_bound(task: Task) -> None:
-    needed = BYTES_PER_ARC_AND_COMMODITY * task.graph.arc_count * len(task.commodities)
-    if needed > usable_memory():
+    if (needed := _bound_memory(task)) > usable_memory():
         raise TooLarge(
             f"The bound for {len(task.commodities):,} pairs on {task.graph.arc_count:,} arcs needs about "
             f"{needed / 1e9:,.0f} GB, and every other method more. Use fewer sites or a smaller map."

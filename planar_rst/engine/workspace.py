@@ -13,6 +13,9 @@ from planar_rst.model.incumbent import Incumbent
 from planar_rst.shrink.kernel import Kernel
 
 
+LEAST_STEPS, MOST_STEPS = 100, 200
+
+
 @dataclass
 class Workspace:
     """Every decision rests on `work`, a count of arc visits, and none on the clock: runs are repeatable."""
@@ -28,8 +31,8 @@ class Workspace:
     def offer(self, kernel: Kernel, arcs: IndexArray) -> bool:
         return self.incumbent.offer(self.restore(kernel.expand(arcs)))
 
-    def iterate(self, subproblem: Subproblem, most_steps: int = 200) -> None:
-        steps = min(max(100, math.isqrt(subproblem.task.graph.vertex_count)), most_steps, 200)
+    def iterate(self, subproblem: Subproblem, most_steps: int = MOST_STEPS) -> None:
+        steps = min(max(LEAST_STEPS, math.isqrt(subproblem.task.graph.vertex_count)), most_steps, MOST_STEPS)
         self.work += subproblem.relaxation.iterate(steps, self.control.stop)
         self.control.check()
         self.control.count("bound", steps=steps)

@@ -5,7 +5,7 @@ import pytest
 
 from planar_rst.bound.certificate import Certificate
 from planar_rst.bound.relaxation import Relaxation
-from planar_rst.bound.two_trees import TwoTreeRelaxation
+from planar_rst.bound.trees import ManyTrees, TwoTrees
 from planar_rst.compile.layout import Layout
 from planar_rst.compile.posing import pose
 from planar_rst.compile.query import read_query
@@ -23,17 +23,17 @@ def posed_task(question):
     return task, [streets.edge(arc) for arc in street_arc]
 
 
-def relaxation_of(task, unit):
-    return (Relaxation if task.is_plain else TwoTreeRelaxation)(task, unit)
-
-
+@pytest.mark.parametrize("trees", [TwoTrees, ManyTrees])
 @pytest.mark.parametrize("seed", range(16))
-def test_no_bound_rules_out_the_optimal_network(seed):
+def test_no_bound_rules_out_the_optimal_network(seed, trees):
     question = grid_question(seed, side=6)
     optimal = question.solve(method="mip", reduce=False)
     (task, names), control = posed_task(question), Control()
     used = np.array([name in optimal.edges for name in names])
-    relaxation, ceiling = relaxation_of(task, optimal.cost), optimal.cost * (1 + 1e-9)
+    relaxation, ceiling = (
+        (Relaxation if task.is_plain else trees)(task, optimal.cost),
+        optimal.cost * (1 + 1e-9),
+    )
     for steps in (1, 7, 50, 200, 200, 200, 200, 200):
         relaxation.iterate(steps, control.stop)
         certificate = Certificate(task.graph, relaxation.splits(), control)
