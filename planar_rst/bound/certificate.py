@@ -33,9 +33,7 @@ class Certificate:
         self._forward = forward_star(graph)
         self._first_shares = [split.share for split in splits]
         self.splits = [split._replace(share=np.empty_like(split.share)) for split in splits]
-        self._lengths = [
-            self._tighten(split, share) for split, share in zip(self.splits, self._first_shares, strict=True)
-        ]
+        self._lengths = self._tighten_all()
         self.lower_bound = sum(float(lengths.sum()) for lengths in self._lengths)
 
     def arc_bounds(self, ceiling: float) -> CostArray:
@@ -79,6 +77,16 @@ class Certificate:
     @cached_property
     def _backward(self) -> Star:
         return backward_star(self.graph)
+
+    def _tighten_all(self) -> list[CostArray]:
+        def tighten(start: int, end: int) -> list[CostArray]:
+            return list(map(self._tighten, self.splits[start:end], self._first_shares[start:end]))
+
+        half = len(self.splits) // 2
+        if not half:
+            return tighten(0, 1)
+        first, second = self.control.both(lambda i: tighten(i * half, (i + 1) * half), self.graph.arc_count)
+        return first + second
 
     def _tighten(self, split: Split, first_share: CostArray) -> CostArray:
         graph, lengths = self.graph, np.zeros(len(split.ends))

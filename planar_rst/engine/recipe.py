@@ -40,12 +40,12 @@ class Engine:
         self.space = Workspace(incumbent, self.control, lambda arcs: arcs)
         self.searcher = Searcher(self.space)
         self.separate_cost: float | None = None
-        self._unshrunk_method: Method | None = None
+        self._chosen_method: Method | None = None
 
     @property
     def method_name(self) -> str:
         """The named method, or the last resort that "auto" had to turn to."""
-        if method := self.options.method or self._unshrunk_method:
+        if method := self.options.method or self._chosen_method:
             return method.name
         if "mip" in self.control.stats:
             return MIP.name
@@ -58,7 +58,7 @@ class Engine:
             incumbent.offer(separate_routes(task))
             self.separate_cost = incumbent.cost
         if not self.options.reduce:
-            self._unshrunk_method = method = method or choose_unshrunk(forking(task).instance)
+            self._chosen_method = method = method or choose_unshrunk(forking(task).instance)
             self._run_method(method, Kernel(task))
         elif method is None and self._is_tree():
             from planar_rst.tree.solve import solve_tree
@@ -90,7 +90,7 @@ class Engine:
             self._search_incumbent()
 
     def _settle_trunk(self, root: Tightened) -> None:
-        """The bound poses `free`. That settles the query unless a cheaper network without a trunk turns up."""
+        """The bound poses `free`. That suffices unless a cheaper network without a trunk turns up."""
 
         def give_up(subproblem: Subproblem) -> None:
             raise _NoTrunk
@@ -98,7 +98,12 @@ class Engine:
         try:
             branch_and_bound(self.space, root, self.searcher, give_up)
         except _NoTrunk:
-            self._settle_by_mip(root.subproblem, is_whole=True)
+            kernel = root.subproblem.kernel
+            if choose_unshrunk(forking(kernel.task).instance) is MIP:
+                self._settle_by_mip(root.subproblem, is_whole=True)
+            elif self.space.round(root.subproblem) is not None:
+                self._chosen_method = PLANAR
+                self._run_method(PLANAR, kernel)
 
     def _shrink_for(self, method: Method) -> None:
         """Run a named method on a kernel that still holds an optimal network."""

@@ -12,7 +12,6 @@ from planar_rst.model.control import Control
 from planar_rst.model.incumbent import Incumbent
 from planar_rst.shrink.kernel import Kernel
 
-
 LEAST_STEPS, MOST_STEPS = 100, 200
 
 

@@ -57,6 +57,21 @@ def test_the_iteration_converges_to_the_optimum_where_the_lp_is_tight(commoditie
     assert relaxation.usage() @ task.graph.weight == pytest.approx(optimum, rel=1e-2)
 
 
+def test_the_trees_of_many_roots_close_what_two_leave_open():
+    closed = 0
+    for seed in range(12):
+        question = grid_question(seed, side=6, roots=3, terminals=2, objective="arcs", once=True)
+        (task, _), control, optimum = posed_task(question), Control(), plain_milp(question)
+        bounds = []
+        for relaxation in (TwoTrees(task, optimum), ManyTrees(task, optimum)):
+            for _ in range(20):
+                relaxation.iterate(100, control.stop)
+            bounds.append(Certificate(task.graph, relaxation.splits(), control).lower_bound / optimum)
+        assert bounds[0] - 0.005 <= bounds[1] <= 1 + 1e-9
+        closed += bounds[0] < 0.99 and bounds[1] > 0.998
+    assert closed
+
+
 @pytest.mark.parametrize("junk", [np.nan, np.inf, 1e30, 1.0])
 def test_a_ruined_iteration_still_splits_each_cost_exactly(junk):
     task, _ = posed_task(grid_question(0, objective="arcs", once=False))
