@@ -41,6 +41,12 @@ class Subnetwork:
         return math.fsum([*paid.values(), *tolls.tolist()])
 
     def missing_pair(self) -> tuple[int, int] | None:
+        roots = self.query.roots
+        if self.query.problem == "pedestal" and self._zones.isdisjoint(roots):
+            # All paths can lead by way of one root, which spares a search from each.
+            onward, back = self._reach(roots[0], self._successors), self._reach(roots[0], self._predecessors)
+            unreached = [(roots[0], site) for site in self.query.sites if site not in onward]
+            return next(iter(unreached + [(root, roots[0]) for root in roots if root not in back]), None)
         reach: dict[int, set[int]] = {}
         for source, target in self.query.required_pairs():
             if source not in reach:

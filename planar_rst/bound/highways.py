@@ -51,6 +51,16 @@ def arc_traffic(task: Task, control: Control) -> IndexArray:
     return np.maximum(*control.both(count, graph.arc_count))
 
 
+def star_network(task: Task) -> IndexArray:
+    """Return a pedestal network in two searches: the shortest paths from the first root, and to it."""
+    graph, roots = task.graph, task.instance.roots
+    is_root, traffic = np.zeros(graph.vertex_count, np.bool_), np.zeros(graph.arc_count, np.int32)
+    is_root[roots] = True
+    for star, is_goal in ((forward_star(graph), task.is_site), (backward_star(graph), is_root)):
+        _raise_traffic(star, _lone_cost(task), int(roots[0]), is_goal, new_frontier(graph), traffic)
+    return indices(np.flatnonzero(traffic == ALWAYS))
+
+
 def _lone_cost(task: Task) -> CostArray:
     """Return what each arc costs a path that shares nothing."""
     return task.graph.weight + task.shared.street + task.shared.toll[task.graph.head]

@@ -5,12 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from planar_rst.model.arrays import CostArray, IndexArray
+from planar_rst.model.control import Control
 from planar_rst.model.digraph import Digraph, indices
 from planar_rst.model.heap import pop, push
-from planar_rst.model.paths import Frontier, backward_star, distances, forward_star, new_frontier
+from planar_rst.model.paths import Frontier, backward_star, distances, forward_star, new_frontier, reached
 from planar_rst.model.task import SharedCosts, Task, pairs_through
 from treewidth.casts import int32, int64, uint32
 from treewidth.jit import kernel, leaf
+
+MOST_MEASURED = 16
 
 
 class Router(NamedTuple):
@@ -33,8 +36,8 @@ def new_router(task: Task) -> Router:
     return Router(graph, task.shared, uses, visits, np.empty(len(visits)), visits.copy(), new_frontier(graph))
 
 
-def separate_routes(task: Task) -> IndexArray:
-    """Return the arcs of one shortest route for each required pair, each found without regard to the rest."""
+def separate_routes(task: Task, control: Control) -> tuple[IndexArray, float]:
+    """Return the arcs of one shortest route for each required pair, and a lower bound: the longest route."""
     instance, router = task.instance, new_router(task)
     full_price = np.ones(task.graph.arc_count)
     pairs = pairs_to_route(task, full_price)
@@ -42,15 +45,18 @@ def separate_routes(task: Task) -> IndexArray:
     targets_of = {source: pairs[pairs[:, 0] == source, 1] for source in np.unique(pairs[:, 0]).tolist()}
     if instance.problem == "pedestal":
         targets_of = dict.fromkeys(targets_of, np.concatenate([instance.roots, instance.terminals]))
-    chosen = np.zeros(task.graph.arc_count, np.bool_)
+    chosen, longest = np.zeros(task.graph.arc_count, np.bool_), 0.0
     for source, targets in targets_of.items():
+        control.check()
         search(router, full_price, source, targets)
         _mark_paths(router, source, targets, chosen)
-    return indices(np.flatnonzero(chosen))
+        longest = max(longest, router.distance[targets].max())
+    # Another trunk vertex would have other routes.
+    return indices(np.flatnonzero(chosen)), 0.0 if instance.problem == "trunk" else longest
 
 
 def pairs_to_route(task: Task, discount: CostArray) -> IndexArray | None:
-    """Return the pairs whose paths make a solution. For trunk, pick the vertex nearest to all sites."""
+    """Return the pairs whose paths make a solution. For trunk, pick the vertex nearest to the sites."""
     instance, graph = task.instance, task.graph
     if instance.problem != "trunk":
         return task.commodities
@@ -61,9 +67,11 @@ def pairs_to_route(task: Task, discount: CostArray) -> IndexArray | None:
         new_frontier(graph),
     )
     for star, sites in ((forward_star(graph), instance.roots), (backward_star(graph), instance.terminals)):
-        for site in sites:
+        for site in sites[:MOST_MEASURED]:
             distances(star, cost, indices([site]), -1, np.inf, frontier, distance)
             total += distance
+        for site in sites[MOST_MEASURED:]:
+            total[~reached(star, indices([site]))] = np.inf
     return pairs_through(instance, int(total.argmin())) if total.min() < np.inf else None
 
 

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from planar_rst.bound.highways import star_network
 from planar_rst.bound.relaxation import Relaxation
 from planar_rst.bound.routes import separate_routes
 from planar_rst.compile.forking import forking
@@ -28,6 +29,8 @@ from planar_rst.search.sparse import OverBudget
 from planar_rst.shrink.kernel import Kernel, shrink
 
 BYTES_PER_ARC_AND_COMMODITY = 64
+# Separate routes take a search for each root, and a limit cannot end a solve that has no network yet.
+QUICKLY_ROUTED_ROOTS = 8
 
 
 class _NoTrunk(Exception):
@@ -55,8 +58,13 @@ class Engine:
         task, method, incumbent = self.task, self.options.method, self.incumbent
         refuse_at_once(method, task.instance, self.options.reduce)
         with self.control.stage("routes"):
-            incumbent.offer(separate_routes(task))
-            self.separate_cost = incumbent.cost
+            if task.instance.problem == "pedestal" and len(task.instance.roots) > QUICKLY_ROUTED_ROOTS:
+                incumbent.offer(star_network(task))
+            routes, longest = separate_routes(task, self.control)
+            self.separate_cost = task.price(routes)
+            incumbent.offer(routes)
+            if self.options.reduce:
+                incumbent.raise_bound(longest)
         if not self.options.reduce:
             self._chosen_method = method = method or choose_unshrunk(forking(task).instance)
             self._run_method(method, Kernel(task))

@@ -66,7 +66,8 @@ def _run(function: Function, name: str, exact: bool, instance: Instance, control
     cost = float(arrays.weight[arcs].sum())
     control.record("search", own_cost=cost)
     if exact:
-        known = float(arrays.weight[np.unique(separate_routes(Task(instance, nothing_shared(arrays))))].sum())
+        routes, _ = separate_routes(Task(instance, nothing_shared(arrays)), control)
+        known = float(arrays.weight[routes].sum())
         if known < cost * (1 - 1e-9):
             raise InputError(
                 f"The method {name!r} is declared exact, but its network costs {cost:.12g} "

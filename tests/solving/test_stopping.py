@@ -3,6 +3,7 @@
 import math
 import threading
 
+import networkx as nx
 import pytest
 
 import planar_rst
@@ -98,3 +99,18 @@ def test_a_budget_is_answered_yes_or_no(question, optimum, method, factor, verdi
     assert_brackets(question, solution, optimum)
     if not math.isclose(factor, 1, rel_tol=1e-3):
         assert solution.status == "feasible"
+
+
+def test_hundreds_of_roots_get_a_network_before_their_separate_routes(monkeypatch):
+    def never_ending(task, control):
+        while True:
+            control.check()
+
+    monkeypatch.setattr("planar_rst.engine.recipe.separate_routes", never_ending)
+    town = planar_rst.generate("town", 3000, roots=300, terminals=300)
+    roots, terminals = town.graph["roots"], town.graph["terminals"]
+    solution = planar_rst.solve(town, roots, terminals, time_limit=0)
+    network = solution.subgraph(town)
+    assert (solution.status, solution.separate_cost) == ("time_limit", None)
+    assert nx.descendants(network, roots[0]) >= {*roots[1:], *terminals}
+    assert nx.ancestors(network, roots[0]) >= {*roots[1:]}
