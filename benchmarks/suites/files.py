@@ -24,7 +24,7 @@ def _graphml(bench: Bench) -> Iterator[Record]:
     for path in bench.sample(sorted(bench.catalogue.path("graphml").glob("*.graphml")), 3):
         runs: dict[str, list[Run]] = {"ours": [], "peer": []}
         # The two are close, so they take turns and each keeps its best time.
-        for side in ("ours", "peer")[: 1 + bench.settings.peers] * (1 if bench.settings.quick else 5):
+        for side in ("ours", "peer")[: 1 + bench.settings.peers] * (1 if bench.settings.quick else 15):
             runs[side].append(bench.run(side, read, path, side == "peer"))
         best = {side: min(done, key=lambda run: run.seconds) for side, done in runs.items() if done}
         yield Record(case=path.name, vertices=vertex_count(path), ours=best["ours"], peer=best.get("peer"))
