@@ -68,6 +68,8 @@ def _greedy_start(space: Workspace, kernel: Kernel) -> tuple[Subproblem, float, 
     routing = space.round(subproblem)
     certificate = Certificate(task.graph, subproblem.relaxation.splits(), space.control)
     cost = incumbent.cost * (1 + 1e-9)
+    if certificate.lower_bound > cost:
+        return subproblem, certificate.lower_bound, np.ones(task.graph.arc_count, np.bool_)
     keep = certificate.arc_bounds(cost) <= cost
     subproblem.relaxation.start_from(certificate.potentials(), routing.paths() if routing else {})
     return subproblem, certificate.lower_bound, keep

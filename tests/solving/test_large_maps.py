@@ -6,9 +6,16 @@ from dataclasses import replace
 import pytest
 
 import planar_rst
+from planar_rst.bound.certificate import Certificate
 from planar_rst.bound.trees import ManyTrees
 from planar_rst.engine import recipe, start, tightening
+from planar_rst.engine.workspace import Workspace
 from planar_rst.model import control
+from planar_rst.model.digraph import build_digraph, indices
+from planar_rst.model.incumbent import Incumbent
+from planar_rst.model.instance import Instance
+from planar_rst.model.task import Task, nothing_shared
+from planar_rst.shrink.kernel import Kernel
 from tests.solving.oracle import assert_answers, brute_force, grid_question, plain_milp, tiny_question
 
 
@@ -39,6 +46,18 @@ def test_highways_serve_pairs_beyond_the_sites_that_they_were_grown_from(every_m
     pairs = list(zip(question.roots, question.terminals, strict=True))
     question = replace(question, problem="pairs", roots=[], terminals=[], pairs=pairs)
     assert_answers(question, question.solve(), plain_milp(question))
+
+
+def test_a_kernel_that_has_lost_every_network_starts_with_an_infinite_bound(every_map_is_large):
+    graph = build_digraph(4, [0, 1, 2], [1, 0, 3], [1, 1, 1])[0]
+    task = Task(Instance(graph, indices([0, 1]), indices([3])), nothing_shared(graph))
+    incumbent = Incumbent(graph, price=lambda arcs: 9.0)
+    incumbent.offer([0])
+    space = Workspace(incumbent, control.Control(), lambda arcs: arcs)
+    subproblem = start.first_subproblem(space, Kernel(task))
+    space.iterate(subproblem)
+    splits = subproblem.relaxation.splits()
+    assert Certificate(subproblem.task.graph, splits, space.control).lower_bound == math.inf
 
 
 @pytest.mark.parametrize("seed", range(200, 210))
