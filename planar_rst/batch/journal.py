@@ -20,7 +20,10 @@ FORMAT, FORMAT_VERSION = "planar-rst-batch", 1
 
 
 def fingerprints(network: Network, scenarios: list[Scenario], options: Mapping[str, Any]) -> dict[str, str]:
-    """Digest everything that an answer depends on. The number of workers and threads is not among it."""
+    """Digest everything that an answer depends on. The number of workers and threads is not among it.
+
+    The digests are part of the stored format: a new option may enter only where it is not at its default.
+    """
     streets = network._streets
     digest = hashlib.sha256(repr((streets.ids, streets.keys, streets.objective, streets.directed)).encode())
     arrays = (streets.tail, streets.head, streets.weight, streets.toll, streets.twin, streets.is_zone)

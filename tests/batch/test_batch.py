@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import networkx as nx
 import psutil
@@ -56,6 +57,18 @@ def test_a_cut_file_resumes_without_solving_anything_twice(town, scenarios, opti
     assert [row["cost"] for row in rows] == optima
     assert path.read_bytes().startswith(b"".join(lines[:10]))
     assert len(saved_rows(path)) == 12
+
+
+def test_a_stored_file_of_version_1_resumes(tmp_path):
+    """The file stands for those that users keep. If its digests stop matching, migrate: never rewrite it."""
+    stored, path = Path(__file__).with_name("version_1.jsonl"), tmp_path / "results.jsonl"
+    path.write_bytes(stored.read_bytes())
+    graph = nx.DiGraph()
+    graph.add_weighted_edges_from([("a", "b", 1), ("b", "a", 2), ("b", "c", 4)], weight="length")
+    queries = [{"roots": roots, "terminals": ["c"]} for roots in (["a", "b"], ["b"])]
+    rows = solve_batch(graph, queries, path, workers=1)
+    assert rows[:1] == saved_rows(stored)
+    assert [row["cost"] for row in rows] == [7, 4]
 
 
 @pytest.mark.parametrize("changed", ["network", "scenarios", "options"])
