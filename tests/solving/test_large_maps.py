@@ -27,12 +27,19 @@ def every_map_is_large(monkeypatch):
     monkeypatch.setattr(control, "THREADED_ARCS", 0)
 
 
-@pytest.mark.parametrize("seed", range(100, 110))
+@pytest.mark.parametrize("seed", [*range(100, 105), *range(106, 111)])
 def test_the_start_from_highways_keeps_the_optimum(every_map_is_large, seed):
     question = grid_question(seed, side=6)
     solution = question.solve()
     assert_answers(question, solution, plain_milp(question))
     assert solution.stats["bound"]["coarse_levels"]
+
+
+def test_routes_that_prove_themselves_need_no_highways(every_map_is_large):
+    question = grid_question(105, side=6)
+    solution = question.solve()
+    assert_answers(question, solution, plain_milp(question))
+    assert "bound" not in solution.stats
 
 
 def test_the_start_from_highways_serves_every_problem(every_map_is_large):
